@@ -19,13 +19,25 @@ check_choice <- function(x, argument, choices) {
 }
 
 check_numbers <- function(x, argument) {
-  if (is.data.frame(x) || (is.numeric(x) && !is.null(attributes(x)))) {
-    x <- as_numbers(x, argument)
+  if (!is.null(attributes(x))) {
+    x <- plain_column(check_unitless(x, argument))
+    if (is.data.frame(x) || is.numeric(x)) {
+      x <- as_numbers(x, argument)
+    }
   }
   if (!is.numeric(x)) {
     abort("argument", "`", argument, "` is ", shown(x), ". It must be numeric.")
   }
   as.double(x)
+}
+
+check_unitless <- function(x, argument) {
+  if (!is.null(unit_of(x))) {
+    abort(
+      "argument", "`", argument, "` is in ", unit_of(x), ", but it has no unit. Give plain numbers."
+    )
+  }
+  x
 }
 
 check_whole <- function(x, argument, least = 1, most = Inf) {
@@ -47,38 +59,6 @@ check_whole <- function(x, argument, least = 1, most = Inf) {
   as.double(x)
 }
 
-# Refuses what is in `...` unless it is named in `allowed`, and returns the rest as a list.
-check_dots <- function(..., .allowed = character(), .formals = character()) {
-  if (!...length()) {
-    return(NULL)
-  }
-  names <- ...names() %||% character(...length())
-  unnamed <- is.na(names) | !nzchar(names)
-  if (any(unnamed)) {
-    abort(
-      "argument", "An argument has no name. Name it, as in `level = 0.9`, or put ",
-      "several values of the data together with `c()`."
-    )
-  }
-  for (name in setdiff(names, .allowed)) {
-    hint <- suggestion(name, setdiff(c(.allowed, .formals), "..."), mark = "`")
-    abort("argument", "`", name, "` is not an argument.", if (nzchar(hint)) hint else " Remove it.")
-  }
-  if (anyDuplicated(names)) {
-    abort("argument", "`", names[anyDuplicated(names)], "` is given twice. Give it once.")
-  }
-  list(...)
-}
-
-# Refuses the `given` arguments that are not NULL, since they do not apply to `subject`.
-check_unused <- function(given, subject) {
-  for (name in names(given)) {
-    if (!is.null(given[[name]])) {
-      abort("unsupported", "`", name, "` does not apply to ", subject, ". Remove it.")
-    }
-  }
-}
-
 check_family <- function(family) {
   if (is.character(family) && length(family) == 1L && !is.na(family)) {
     return(the$families[[family]] %||% engine("family", list(family = as_utf8(family))))
@@ -88,7 +68,10 @@ check_family <- function(family) {
   }
   abort(
     "argument", "`family` is ", shown(family), ". Give one name from `lr_families()`, or an ",
-    "`lr_family()`.", if (is.data.frame(family)) " To pass data, write `data = `."
+    "`lr_family()`.",
+    if (is.data.frame(family)) {
+      " Write `data = ` for the data of a formula, and `newdata = ` for the rows to predict at."
+    }
   )
 }
 
@@ -104,7 +87,11 @@ check_fixed <- function(fixed, unit = NULL) {
       "argument", "`fixed` must name one known value, as in `list(sd = 2)` or `list(shape = 3)`."
     )
   }
-  stats::setNames(in_unit(fixed[[1]], unit, "fixed"), as_utf8(name))
+  value <- if (is.list(fixed)) fixed[[1]] else fixed
+  if (is.null(unit)) {
+    check_unitless(value, "fixed")
+  }
+  stats::setNames(in_unit(value, unit, "fixed", difference = TRUE), as_utf8(name))
 }
 
 method_names <- c("auto", "exact", "conditional", "bootstrap", "limit", "plugin", "outer")
@@ -116,7 +103,7 @@ new_request <- function(
   if (!check_flag(equal_tails, "equal_tails") && side != "two-sided") {
     abort(
       "unsupported",
-      "`equal_tails = FALSE` applies only to a two-sided interval. Remove it, or `side`."
+      "`equal_tails = FALSE` applies only to a two-sided interval. Leave out one of the two."
     )
   }
   list(

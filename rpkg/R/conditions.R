@@ -2,14 +2,33 @@
 
 new_error <- function(kind, message, ...) {
   class <- c(paste0("lrpredict_error_", kind), "lrpredict_error")
-  errorCondition(message, ..., class = class)
+  errorCondition(message, ..., class = class, call = user_call())
 }
 
 abort <- function(kind, ...) stop(new_error(kind, paste0(...)))
 
 warn <- function(kind, ...) {
   class <- c(paste0("lrpredict_warning_", kind), "lrpredict_warning")
-  warning(warningCondition(paste0(...), class = class))
+  warning(warningCondition(paste0(...), class = class, call = user_call()))
+}
+
+# The call by which the user entered the package: the latest one of an exported function or method
+# that the package did not make itself.
+user_call <- function() {
+  package <- topenv()
+  is_ours <- function(frame) frame > 0L && identical(topenv(sys.frame(frame)), package)
+  names <- c(getNamespaceExports(package), getNamespaceInfo(package, "S3methods")[, 3])
+  public <- mget(names, package, ifnotfound = list(NULL))
+  parents <- sys.parents()
+  call <- NULL
+  for (frame in rev(seq_along(parents))) {
+    if (is_ours(frame) && any(vapply(public, identical, NA, sys.function(frame)))) {
+      call <- sys.call(frame)
+      if (!is_ours(parents[frame])) break
+    }
+  }
+  attr(call, "srcref") <- NULL
+  call
 }
 
 # Evaluates `code`, and gives an error from outside the package our class and a lead-in.

@@ -8,59 +8,30 @@ read_fit <- function(fit, family) {
     survreg = ,
     survreg.penal = read_survreg,
     abort(
-      "unsupported", "`x` is ", shown(fit), ", which is not supported. Give numbers, a `Surv`, a ",
-      "formula, or a fit from `lm()`, `glm()` or `survreg()`."
+      "unsupported", "`x` is a model or object ", shown(fit), ", which is not supported. Give ",
+      "numbers, a `Surv`, a formula, or a fit from `lm()`, `glm()` or `survreg()`."
     )
   )
   check_specials(stats::formula(fit$terms))
-  frame <- with_context(
-    "data", "The fit's data could not be recovered", stats::model.frame(fit),
-    "Refit with `model = TRUE`."
-  )
-  model <- reader(fit, frame, stats::model.weights(frame))
+  weights <- fit$prior.weights %||% fit[["weights"]]
+  model <- reader(fit, if (!is.null(weights)) as_numbers(weights, "weights"))
   if (!is.null(family) && !identical(check_family(family)$name, check_family(model$family)$name)) {
     abort(
-      "unsupported", "`family` differs from the fit's, which is ", model$family,
-      ". Remove it, or use a formula."
+      "unsupported", "`family` differs from the fit's, which is ", model$family, ". Leave it ",
+      "out to use the fit's, or pass the formula and `data` to fit another."
     )
   }
   model$settings$dropped <- if (length(fit$na.action)) length(fit$na.action)
-  model <- c(
-    model,
+  c(
+    model, fit_data(fit),
     list(
-      frame = frame, terms = fit$terms, levels = fit$xlevels, contrasts = fit$contrasts,
+      terms = fit$terms, levels = fit$xlevels, contrasts = fit$contrasts,
       offset_call = fit$call$offset, na_action = fit$na.action
     )
   )
-  if (is.null(fit$model)) {
-    check_same_data(fit, model)
-  }
-  model
 }
 
-# A fit that keeps no frame evaluates its call again, and the data may have changed since.
-check_same_data <- function(fit, model) {
-  design <- stats::model.matrix(model$terms, model$frame, contrasts.arg = model$contrasts)
-  coefficients <- replace(fit$coefficients, is.na(fit$coefficients), 0)
-  stored <- fit$linear.predictors %||% fit$fitted.values
-  agrees <- function(offset) {
-    isTRUE(all.equal(
-      as.vector(design %*% coefficients + offset), as.vector(stored), tolerance = 1e-6
-    ))
-  }
-  same <- ncol(design) == length(coefficients) &&
-    (agrees(stats::model.offset(model$frame) %||% 0) || agrees(0))
-  if (same && !inherits(fit, c("glm", "survreg"))) {
-    same <- isTRUE(all.equal(as.vector(model$frame[[1]]), as.vector(stored + fit$residuals)))
-  }
-  if (!same) {
-    abort(
-      "data", "The data have changed since the model was fitted. Refit it, with `model = TRUE`."
-    )
-  }
-}
-
-read_lm <- function(fit, frame, weights) {
+read_lm <- function(fit, weights) {
   settings <- list(
     precision = if (!is.null(weights)) as.double(weights), rank_tolerance = fit$qr$tol
   )
@@ -91,7 +62,7 @@ glm_link <- function(family) {
   NULL
 }
 
-read_glm <- function(fit, frame, weights) {
+read_glm <- function(fit, weights) {
   link <- glm_link(fit$family)
   if (!identical(fit$method, "glm.fit")) {
     abort(
@@ -100,7 +71,7 @@ read_glm <- function(fit, frame, weights) {
     )
   }
   if (is.null(link)) {
-    return(read_lm(fit, frame, weights))
+    return(read_lm(fit, if (!is.null(fit$call$weights)) weights))
   }
   model <- list(
     family = fit$family$family,
@@ -113,16 +84,31 @@ read_glm <- function(fit, frame, weights) {
       "frequencies, pass them with a formula."
     )
   }
-  # With a response of proportions, glm() reads the weights as trials.
-  if (family$has_trials && NCOL(frame[[1]]) == 1L && !is.null(weights)) {
-    model$trials <- replace(weights, weights == 0, 1)
-    weights <- as.double(weights > 0)
+  if (family$has_trials) {
+    return(c(model, read_trials(fit, weights)))
   }
-  model$weights <- weights
-  model
+  c(model, list(weights = if (!is.null(fit$call$weights)) weights))
 }
 
-read_survreg <- function(fit, frame, weights) {
+# glm() turns every binomial response into proportions, with the trials among the weights.
+read_trials <- function(fit, weights) {
+  if (attr(fit$terms, "dataClasses")[[1]] == "nmatrix.2") {
+    if (!is.null(fit$model)) {
+      return(list(weights = stats::model.weights(fit$model)))
+    }
+    if (!is.null(fit$call$weights)) {
+      abort(
+        "data", "The glm has not kept its trials apart from its weights. Refit with `model = TRUE`."
+      )
+    }
+  } else if (all(fitted_response(fit) %in% 0:1)) {
+    # Each row is one outcome, so its weight says how often that occurred.
+    return(list(response = fitted_response(fit), weights = if (any(weights != 1)) weights))
+  }
+  list(response = fitted_response(fit), trials = weights)
+}
+
+read_survreg <- function(fit, weights) {
   dist <- if (is.character(fit$dist)) fit$dist else "user-defined"
   if (dist %in% c("t", "user-defined")) {
     abort(
@@ -149,5 +135,5 @@ read_survreg <- function(fit, frame, weights) {
       if (family$fixable == "shape") 1 / fit$scale else fit$scale, family$fixable
     )
   }
-  list(family = family$name, weights = weights, response = fit$y, settings = list(fixed = fixed))
+  list(family = family$name, weights = weights, settings = list(fixed = fixed))
 }

@@ -55,9 +55,8 @@ lr_coverage <- function(
   equal_tails = TRUE, B = 9999, seed = NULL, threads = NULL,
   progress = getOption("lrpredict.progress", interactive())
 ) {
-  extra <- check_dots(
-    ..., .allowed = unlist(study_arguments), .formals = names(formals(lr_coverage))
-  )
+  check_dots(..., .allowed = unlist(study_arguments), .formals = names(formals(lr_coverage)))
+  extra <- list(...)
   if (missing(family)) {
     abort("argument", "`family` is missing. Give a family's name or a prediction.")
   }

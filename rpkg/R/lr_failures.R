@@ -43,6 +43,7 @@ lr_failures <- function(
     abort("argument", "Both the field data `x` and the time ahead `horizon` are needed. Give them.")
   }
   request <- new_request(level, side, equal_tails, method, B, seed)
+  x <- read_x(substitute(x), x, parent.frame())
   spec <- describe_fleet(x, horizon, family, weights, max_age, fixed, censoring, na.rm)
   predict_analysis(spec, request, threads)
 }

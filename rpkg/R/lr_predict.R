@@ -103,18 +103,21 @@ lr_predict <- function(
   B = 9999, seed = NULL, fixed = NULL, target = NULL, weights = NULL, censoring = "auto",
   na.rm = FALSE, threads = NULL
 ) {
+  frame <- parent.frame()
   extra <- if (...length()) {
     check_dots(..., .allowed = extra_arguments, .formals = names(formals(lr_predict)))
+    read_dots(..., .frame = frame)
   }
   if (missing(x)) {
     abort("argument", "`x` is missing. Give the data, a formula or a fitted model.")
   }
   request <- new_request(level, side, equal_tails, method, B, seed)
-  find_weights <- if (!missing(weights)) {
-    weights_finder(substitute(weights), weights, parent.frame())
+  x <- read_x(substitute(x), x, frame)
+  weights <- if (!missing(weights)) {
+    look_up("weights", substitute(weights), weights, extra$data, frame)
   }
   spec <- describe_analysis(
-    x, family, !missing(family), extra, find_weights, fixed, target, censoring, na.rm
+    x, if (!missing(family)) family, extra, weights, fixed, target, censoring, na.rm
   )
   predict_analysis(spec, request, threads)
 }

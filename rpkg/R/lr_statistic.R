@@ -20,32 +20,38 @@ lr_statistic <- function(
   censoring = "auto", na.rm = FALSE
 ) {
   allowed <- c(setdiff(extra_arguments, "correct"), "horizon", "max_age")
-  extra <- check_dots(..., .allowed = allowed, .formals = names(formals(lr_statistic)))
+  check_dots(..., .allowed = allowed, .formals = names(formals(lr_statistic)))
+  frame <- parent.frame()
+  extra <- read_dots(..., .frame = frame)
   if (missing(x) || missing(y)) {
     abort("argument", "Both the data `x` and the future values `y` are needed. Give them.")
   }
   check_flag(signed, "signed")
+  x <- read_x(substitute(x), x, frame)
+  weights <- look_up("weights", substitute(weights), weights, extra$data, frame)
+  family <- if (!missing(family)) family
   if (is.null(extra$horizon)) {
-    check_unused(extra["max_age"], "an analysis with no `horizon`")
-    find_weights <- if (!missing(weights)) {
-      weights_finder(substitute(weights), weights, parent.frame())
-    }
-    spec <- describe_analysis(
-      x, family, !missing(family), extra, find_weights, fixed, target, censoring, na.rm
-    )
+    check_unused(extra["max_age"], "an analysis with no `horizon`", "Give `horizon` too.")
+    spec <- describe_analysis(x, family, extra, weights, fixed, target, censoring, na.rm)
   } else {
     check_unused(c(extra[extra_arguments], list(target = target)), "a fleet")
-    if (missing(family)) {
-      family <- "weibull"
-    }
     spec <- describe_fleet(
-      x, extra$horizon, family, weights, extra$max_age %||% Inf, fixed, censoring, na.rm
+      x, extra$horizon, family %||% "weibull", weights, extra$max_age %||% Inf, fixed, censoring,
+      na.rm
     )
   }
-  y <- if (is.null(unit_of(y))) as_numbers(y, "y") else in_unit(y, spec$unit, "y")
-  zeta <- statistic_by_row(spec, as.double(y))
+  y <- read_future(y, spec)
+  zeta <- statistic_by_row(spec, y)
   zeta[is.na(zeta)] <- NA
   if (signed) zeta else abs(zeta)
+}
+
+# Future values in the data's unit.
+read_future <- function(y, spec) {
+  if (spec$kind != "measurements") {
+    return(as_counts(as_numbers(check_unitless(y, "y"), "y")))
+  }
+  if (is.null(unit_of(y))) as_numbers(y, "y") else in_unit(y, spec$unit, "y")
 }
 
 # The statistic, with NA for the rows of `newdata` that have a missing value.

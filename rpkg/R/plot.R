@@ -67,7 +67,7 @@ value_label <- function(spec, name) {
   if (spec$kind == "fleet") {
     "Failures"
   } else {
-    paste0(name, if (!is.null(spec$unit)) paste0(" (", spec$unit, ")"))
+    paste0(name, if (!is.null(spec$unit) && spec$kind != "counts") paste0(" (", spec$unit, ")"))
   }
 }
 
@@ -116,8 +116,6 @@ value_axis <- function(bounds, spec) {
 grid_over <- function(ends) {
   seq(ends[1] - 0.2 * diff(ends), ends[2] + 0.2 * diff(ends), length.out = 201L)
 }
-
-is_positive <- function(spec) is.null(spec$custom) && the$families[[spec$family]]$positive
 
 most_count <- function(spec) {
   if (spec$kind == "fleet") {

@@ -13,38 +13,7 @@ as_response <- function(x, argument = "x", logical_ok = FALSE) {
       return(surv_response(x, argument))
     }
   }
-  values <- as_numbers(x, argument, logical_ok)
-  unit <- attr(values, "unit")
-  if (!is.null(unit)) {
-    attr(values, "unit") <- NULL
-  }
-  c(list(lower = values), unit = unit)
-}
-
-surv_response <- function(x, argument) {
-  type <- attr(x, "type") %||% "mcounting"
-  if (!type %in% c("right", "left", "interval")) {
-    name <- if (type == "counting") "counting-process" else "multi-state"
-    abort(
-      "unsupported", "`", argument, "` is a ", name, " Surv object (type \"", type,
-      "\"). Only right, ",
-      "left and interval censoring are supported; give one row a unit, with one kind of event."
-    )
-  }
-  columns <- unclass(x)
-  lower <- upper <- as.double(columns[, 1L])
-  status <- columns[, ncol(columns)]
-  upper[which(status == 0 & type != "left")] <- Inf
-  lower[which(status == if (type == "left") 0 else 2)] <- -Inf
-  between <- which(status == 3)
-  upper[between] <- columns[between, 2L]
-  missing <- is.na(status) | is.na(lower) | is.na(upper)
-  lower[missing] <- upper[missing] <- NA
-  unit <- attr(x, "inputAttributes")$time$units
-  c(
-    list(lower = lower), if (!identical(lower, upper)) list(upper = upper),
-    unit = if (is.character(unit)) unit
-  )
+  c(list(lower = as_numbers(x, argument, logical_ok)), unit = unit_of(x))
 }
 
 # Adds the weights to a response. Rows with a missing value get weight 0 if `na_rm` allows it, which
@@ -56,7 +25,7 @@ add_weights <- function(spec, weights, na_rm, others = NULL, argument = "x") {
   }
   count <- length(spec$lower)
   if (!is.null(weights)) {
-    weights <- as.double(as_numbers(weights, "weights"))
+    weights <- as_counts(as_numbers(check_unitless(weights, "weights"), "weights"))
     if (length(weights) != count) {
       abort(
         "argument", "`weights` has ", length(weights), " values but `", argument, "` has ", count,

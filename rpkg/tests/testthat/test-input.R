@@ -113,3 +113,24 @@ test_that("mistakes name their cause and mend", {
     lr_failures(fans, -1)
   })
 })
+
+test_that("another package's argument points to ours", {
+  mends <- c(
+    censored = "Surv(", subset = "subset(data", offset = "offset()", dist = "`family`",
+    alpha = "1 - alpha", pi.type = "`side`", k = "at_least(", data = "formula"
+  )
+  for (name in names(mends)) {
+    expect_refusal(do.call(lr_predict, c(list(lives), setNames(1, name))), mends[[name]])
+  }
+  fit <- lm(dist ~ speed, cars)
+  expect_refusal(lr_predict(fit, cars[1, ]), "newdata")
+  expect_refusal(lr_predict(fit, data = cars[1, ]), "newdata")
+  expect_refusal(lr_predict(dist ~ speed, data = cars, subset = speed > 9), "subset(data")
+})
+
+test_that("a condition carries the user's call", {
+  call_of <- function(code) conditionCall(tryCatch(code, condition = identity))
+  expect_identical(call_of(lr_predict(1, "weibull")), quote(lr_predict(1, "weibull")))
+  expect_identical(call_of(lr_coverage(lr_predict("a"))), quote(lr_predict("a")))
+  expect_identical(call_of(lr_predict(2^(1:9), "poisson")), quote(lr_predict(2^(1:9), "poisson")))
+})

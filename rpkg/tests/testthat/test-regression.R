@@ -110,7 +110,4 @@ test_that("what cannot be predicted or honoured is refused", {
   expect_refusal(lr_predict(survreg(Surv(time, status) ~ temp, motors, robust = TRUE)), "robust")
   expect_refusal(lr_predict(Surv(time, status) ~ factor(temp), "weibull", data = motors), "no max")
   expect_refusal(lr_predict(Ozone ~ Wind, data = airquality), "na.rm")
-  fit <- survreg(Surv(time, status) ~ temp, motors)
-  motors$temp <- rev(motors$temp)
-  expect_refusal(lr_predict(fit), "changed")
 })

@@ -1,0 +1,116 @@
+# Reads a formula and its data into a model frame.
+
+read_formula <- function(formula, family, extra, weights) {
+  if (length(formula) != 3L) {
+    abort("argument", "The formula has no response. Write it as `y ~ x`.")
+  }
+  link <- extra$link
+  if (is.function(family)) {
+    family <- with_context("argument", "`family` is a function that failed", family())
+  }
+  if (inherits(family, "family")) {
+    check_unused(list(link = link), "a family object, which has its own", "Give the link there.")
+    link <- glm_link(family)
+    family <- family$family
+  }
+  check_family(family)
+  if (!is.null(link)) {
+    check_choice(link, "link", c("log", "inverse", "identity", "logit", "probit", "cloglog"))
+  }
+  check_specials(formula)
+  model <- with_context(
+    "data", "The formula could not be evaluated", evaluate_formula(formula, extra$data),
+    "Check its variables against `data`."
+  )
+  c(model, list(family = family, weights = weights, settings = list(link = link)))
+}
+
+evaluate_formula <- function(formula, data) {
+  if (is.object(data) && !is.data.frame(data)) {
+    data <- as.data.frame(data)
+  }
+  scope <- new.env(parent = environment(formula) %||% globalenv())
+  if (is_surv_call(formula[[2]], scope)) {
+    formula[[2]][[1]] <- quote(Surv)
+    scope$Surv <- typed_surv
+  }
+  environment(formula) <- scope
+  terms <- stats::terms(formula, data = data)
+  variables <- read_variables(variables_in(attr(terms, "variables")), data, scope)
+  # Constants, such as the `t0` of `I(t - t0)`, are read too, and new rows must find them so.
+  list2env(variables, scope)
+  frame <- plain_frame(stats::model.frame(terms, variables, na.action = stats::na.pass))
+  terms <- attr(frame, "terms")
+  # A level seen only in rows that will be dropped is not seen at all. A response keeps its own.
+  used <- stats::complete.cases(frame)
+  levels <- stats::.getXlevels(terms, droplevels(frame[used, , drop = FALSE]))
+  for (name in names(levels)) {
+    if (!identical(levels(frame[[name]]), levels[[name]])) {
+      frame[[name]] <- factor(frame[[name]], levels[[name]])
+    }
+  }
+  list(
+    frame = frame, terms = terms, levels = levels, variables = only_rows(variables, nrow(frame)),
+    rows = seq_len(nrow(frame))
+  )
+}
+
+# The variables of these names, from `data` or else from `scope`.
+read_variables <- function(names, data, scope) {
+  read <- function(name) {
+    plain_column(tryCatch(eval(as.name(name), data, scope), error = function(error) NULL))
+  }
+  Filter(Negate(is.null), lapply(stats::setNames(nm = as.character(names)), read))
+}
+
+only_rows <- function(variables, count) {
+  Filter(function(column) is.atomic(column) && NROW(column) == count, variables)
+}
+
+plain_frame <- function(frame) {
+  for (index in which(vapply(frame, is.object, NA))) {
+    frame[[index]] <- plain_column(frame[[index]])
+  }
+  frame
+}
+
+# Terms that change the model in ways that a design matrix cannot show.
+check_specials <- function(formula) {
+  for (term in formula_terms(formula[[3]])) {
+    if (is_bar(term)) {
+      abort(
+        "unsupported", "The model has the random term `", deparse1(term), "`, which is not ",
+        "supported. Use plain predictors, or analyse each group on its own."
+      )
+    }
+    special <- special_in(term)
+    if (!is.null(special)) {
+      abort(
+        "unsupported", "The model has a `", special, "` term, which is not supported. Use plain ",
+        "predictors, or analyse each group on its own."
+      )
+    }
+  }
+}
+
+# The operands of a formula's own operators. Within any other call, `|` is the logical "or".
+formula_terms <- function(side) {
+  if (is.call(side) && call_name(side) %in% c("+", "-", "*", "/", ":", "^", "%in%", "(")) {
+    return(unlist(lapply(as.list(side)[-1], formula_terms)))
+  }
+  list(side)
+}
+
+is_bar <- function(term) is.call(term) && call_name(term) %in% c("|", "||")
+
+special_in <- function(term) {
+  if (!is.call(term)) {
+    return(NULL)
+  }
+  name <- call_name(term)
+  specials <- c("strata", "cluster", "frailty", "pspline", "ridge", "tt", "Error")
+  if (sub("^frailty[.].*", "frailty", name) %in% specials) {
+    return(name)
+  }
+  unlist(lapply(as.list(term)[-1], special_in))[1]
+}
