@@ -74,6 +74,16 @@ pub enum Warning {
          the interval is too narrow. Model the source of the variation with a formula."
     )]
     Overdispersed(f64),
+    /// Some columns of the design follow from the others, and were dropped.
+    #[error(
+        "The design is rank-deficient: {terms} follows from the terms before it, and was left \
+         out. Drop it from the model."
+    )]
+    #[non_exhaustive]
+    Aliased {
+        /// Their names.
+        terms: String,
+    },
 }
 
 /// Returns an [`Error`] of the given variant with a formatted message.

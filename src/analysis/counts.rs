@@ -89,6 +89,8 @@ impl<'a> Counts<'a> {
                 .zip(prediction.coefficients.drain(..))
                 .collect();
         }
+        let aliased = self.regression.and_then(|design| design.aliased(&prediction.coefficients));
+        prediction.warnings.extend(aliased);
         prediction.warnings.extend(overdispersion(self.law()?, &fitted));
         Ok(prediction)
     }

@@ -83,6 +83,8 @@ impl<'a> Measurements<'a> {
             (intervals, simulated),
             (request, calibration.method),
         );
+        let aliased = self.regression.and_then(|design| design.aliased(&prediction.coefficients));
+        prediction.warnings.extend(aliased);
         prediction.repeat_for(self.points());
         Ok(prediction)
     }

@@ -4,6 +4,13 @@
 use crate::error::Result;
 use crate::runtime::checkpoint;
 
+/// A remainder under this share of its column is what rounding leaves of a dependent one.
+const ROUNDING: f64 = 1e-13;
+/// A new row may break a dependence by this many times the tolerance, to allow for its leverage.
+const NEW_ROW_SLACK: f64 = 10.0;
+/// The least tolerance for a new row, whose implied entry gathers the rounding of all columns.
+const NEW_ROW_ROUNDING: f64 = 1e-11;
+
 /// Columns made orthonormal under row weights, by Gram–Schmidt applied twice.
 #[derive(Debug, Clone)]
 pub struct Qr {
@@ -11,6 +18,7 @@ pub struct Qr {
     /// The orthonormal columns.
     pub basis: Vec<Vec<f64>>,
     columns: Vec<Column>,
+    tolerance: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -31,14 +39,23 @@ pub fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |top, x| top.max(x.abs()))
 }
 
+/// The range of a column's entries over their size, or 1 if it has none. Zeros are left out, since
+/// a predictor times an indicator has them.
+fn relative_range(column: &[f64]) -> f64 {
+    let entries = column.iter().filter(|&&x| x != 0.0);
+    let (low, high) = entries
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &x| (low.min(x), high.max(x)));
+    let range = (high - low) / largest(column);
+    if range > ROUNDING { range } else { 1.0 }
+}
+
 impl Qr {
-    /// A column is dropped if less than `tolerance` of its length is new.
-    pub fn new(
-        columns: impl Iterator<Item = Vec<f64>>,
-        weights: Vec<f64>,
-        tolerance: f64,
-    ) -> Result<Self> {
-        let mut qr = Self { weights, basis: Vec::new(), columns: Vec::new() };
+    /// A column is dropped if less than `tolerance` of its length is new. A column far from zero,
+    /// such as a timestamp, varies in its last digits only, and the tolerance shrinks to match.
+    pub fn new(columns: Vec<Vec<f64>>, weights: Vec<f64>, tolerance: f64) -> Result<Self> {
+        let range = columns.iter().map(|column| relative_range(column)).fold(1.0, f64::min);
+        let tolerance = (tolerance * range).max(ROUNDING);
+        let mut qr = Self { weights, basis: Vec::new(), columns: Vec::new(), tolerance };
         for mut column in columns {
             checkpoint(column.len() * (1 + qr.basis.len()))?;
             let (size, before) = (largest(&column), qr.length(&column));
@@ -79,18 +96,21 @@ impl Qr {
         coordinates
     }
 
-    /// A new row in the orthonormal basis, or `None` if it breaks a dependence among the columns.
-    pub fn transform(&self, row: &[f64]) -> Option<Vec<f64>> {
+    /// A new row in the orthonormal basis, or the dropped column whose dependence it breaks.
+    pub fn transform(&self, row: &[f64]) -> std::result::Result<Vec<f64>, usize> {
+        let tolerance = (NEW_ROW_SLACK * self.tolerance).max(NEW_ROW_ROUNDING);
         let mut transformed = Vec::with_capacity(self.rank());
-        for (x, column) in row.iter().zip(&self.columns) {
+        for (index, (x, column)) in row.iter().zip(&self.columns).enumerate() {
             let implied = dot(&column.coordinates, &transformed);
             match column.remainder {
                 Some(length) => transformed.push((x - implied) / length),
-                None if (x - implied).abs() > 1e-6 * column.size.max(x.abs()) => return None,
+                None if (x - implied).abs() > tolerance * column.size.max(x.abs()) => {
+                    return Err(index);
+                }
                 None => {}
             }
         }
-        Some(transformed)
+        Ok(transformed)
     }
 
     /// Coefficients of the original columns, with NaN for those dropped.

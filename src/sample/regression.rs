@@ -1,7 +1,7 @@
 //! Covariates, and the orthonormal basis that fits work in.
 
 use super::Row;
-use crate::error::{Result, refuse, show};
+use crate::error::{Result, Warning, refuse, show};
 use crate::numeric::qr::{Qr, dot};
 use crate::runtime::ensure_memory;
 
@@ -105,14 +105,28 @@ pub struct Regression<'a> {
     pub new: Design<'a>,
     /// `None` takes the family's default. Other families are linear in the location of y or log y.
     pub link: Option<Link>,
-    /// A column counts as dependent if less than this share of its length is new. Default 10⁻⁷.
+    /// A column counts as dependent if less than this share of its length is new; less still if
+    /// some column lies far from zero. Default 10⁻⁷.
     pub rank_tolerance: f64,
+    /// What messages call the columns. Default: their numbers.
+    pub names: &'a [String],
 }
 
 impl<'a> Regression<'a> {
     /// A regression with the family's default link.
     pub fn new(columns: usize, data: Design<'a>, new: Design<'a>) -> Self {
-        Self { columns, data, new, link: None, rank_tolerance: 1e-7 }
+        Self { columns, data, new, link: None, rank_tolerance: 1e-7, names: &[] }
+    }
+
+    fn name(&self, column: usize) -> String {
+        self.names.get(column).map_or(format!("column {}", column + 1), |name| format!("`{name}`"))
+    }
+
+    /// A warning that names the columns that were dropped, whose `coefficients` are NaN.
+    pub(crate) fn aliased(&self, coefficients: &[f64]) -> Option<Warning> {
+        let dropped = coefficients.iter().enumerate().filter(|(_, value)| value.is_nan());
+        let names: Vec<String> = dropped.map(|(column, _)| self.name(column)).collect();
+        (!names.is_empty()).then(|| Warning::Aliased { terms: names.join(", ") })
     }
 
     pub(crate) fn points(&self) -> usize {
@@ -153,23 +167,24 @@ impl<'a> Regression<'a> {
         ensure_memory(2 * rows.len() * self.columns)?;
         let columns = self.data.matrix.chunks(self.data.matrix.len() / self.columns);
         let used = columns.map(|column| rows.iter().map(|row| column[row.index]).collect());
-        let qr = Qr::new(used, weights, self.rank_tolerance)?;
+        let qr = Qr::new(used.collect(), weights, self.rank_tolerance)?;
         if qr.rank() == 0 {
             refuse!(Data, "Every predictor is zero. Add an intercept.");
         }
         let mut points = Vec::new();
         for point in 0..self.points() {
             let row: Vec<f64> = self.new.row(point, self.columns).collect();
-            let Some(transformed) = qr.transform(&row) else {
-                refuse!(
+            match qr.transform(&row) {
+                Ok(transformed) => points.push(transformed),
+                Err(column) => refuse!(
                     Data,
-                    "The design is rank-deficient, and the prediction for complete row {} of \
-                     `newdata` is not estimable: no such combination of predictors occurs in the \
-                     data. Drop the redundant terms, or that row.",
+                    "The design is rank-deficient: in the data, {} follows from the terms before \
+                     it, but in complete row {} of `newdata` it does not. Drop that term, or that \
+                     row.",
+                    self.name(column),
                     point + 1
-                );
-            };
-            points.push(transformed);
+                ),
+            }
         }
         Ok((qr, points))
     }

@@ -10,7 +10,7 @@ test_that("linear models equal predict.lm", {
   new$hp[2] <- NA
   formulas <- list(
     mpg ~ wt * cyl, mpg ~ poly(hp, 3), mpg ~ splines::ns(wt, 3) + hp, log(mpg) ~ 0 + wt,
-    mpg ~ wt + offset(hp / 50), mpg ~ wt + twice + hp
+    mpg ~ wt + offset(hp / 50)
   )
   for (formula in formulas) {
     fit <- lm(formula, cars2)
@@ -110,4 +110,21 @@ test_that("what cannot be predicted or honoured is refused", {
   expect_refusal(lr_predict(survreg(Surv(time, status) ~ temp, motors, robust = TRUE)), "robust")
   expect_refusal(lr_predict(Surv(time, status) ~ factor(temp), "weibull", data = motors), "no max")
   expect_refusal(lr_predict(Ozone ~ Wind, data = airquality), "na.rm")
+})
+
+test_that("a predictor far from zero is kept, and an aliased one is named", {
+  near <- data.frame(y = lives, t = 30 * (1:14), group = c("a", "b"), dose = sqrt(1:14) %% 1)
+  far <- transform(near, t = t + 1.7e9)
+  for (formula in list(y ~ t, y ~ t * group, y ~ t * dose)) {
+    for (family in c("normal", "weibull", "gamma")) {
+      bounds <- function(data) ends(lr_predict(formula, family, data = data, method = "limit"))
+      expect_close(expect_silent(bounds(far)), bounds(near), 1e-5)
+    }
+  }
+  expect_equal(ends(lr_predict(lm(y ~ t, far))), ends(lr_predict(lm(y ~ t, near))))
+  far$later <- far$t + 5
+  expect_warning(aliased <- lr_predict(y ~ t + later, data = far), "`later`")
+  expect_equal(ends(aliased), ends(lr_predict(y ~ t, data = near)))
+  new <- data.frame(t = 1.7e9, later = 1.7e9 + 60)
+  expect_refusal(lr_predict(y ~ t + later, data = far, newdata = new), "`later`")
 })

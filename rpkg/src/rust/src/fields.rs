@@ -2,11 +2,13 @@
 
 use extendr_api::prelude::*;
 
-pub struct Fields(Vec<(&'static str, Robj)>);
+pub struct Fields(Vec<(&'static str, Robj)>, pub Vec<String>);
 
 impl Fields {
     pub fn new(list: &List) -> Self {
-        Self(list.iter().filter(|(_, value)| !value.is_null()).collect())
+        let mut fields = Self(list.iter().filter(|(_, value)| !value.is_null()).collect(), vec![]);
+        fields.1 = fields.get("terms").and_then(Robj::as_string_vector).unwrap_or_default();
+        fields
     }
 
     pub fn get(&self, name: &str) -> Option<&Robj> {

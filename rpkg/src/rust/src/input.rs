@@ -80,6 +80,7 @@ fn regression(spec: &Fields) -> Result<Option<Regression<'_>>> {
     );
     let mut regression = Regression::new(columns as usize, data, new);
     regression.rank_tolerance = spec.number("rank_tolerance").unwrap_or(regression.rank_tolerance);
+    regression.names = &spec.1;
     regression.link = match spec.text("link") {
         None => None,
         Some("log") => Some(Link::Log),

@@ -42,6 +42,7 @@ fn warning(warning: &Warning) -> Robj {
         Warning::ShapeAtBound(_) => "shape_at_bound",
         Warning::Separated => "separated",
         Warning::Overdispersed(_) => "overdispersed",
+        Warning::Aliased { .. } => "aliased",
         _ => "other",
     };
     named([("kind", kind.into()), ("message", warning.to_string().into())])
