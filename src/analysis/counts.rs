@@ -148,7 +148,8 @@ impl<'a> Counts<'a> {
             if y > law.most(self.sizes[at]) {
                 refuse!(
                     Data,
-                    "`x` is {} at position {}, above its `size` of {}. Check the order of the two.",
+                    "`x` is {} at position {}, which is impossible in its `{name}` of {}. Check \
+                     that row, and the order of the two.",
                     show(y),
                     index + 1,
                     show(self.sizes[at])
@@ -156,10 +157,14 @@ impl<'a> Counts<'a> {
             }
             cases.push(Case { y, size: self.sizes[at], weight });
         }
+        // No events in no trials or exposure say nothing.
+        let (rows, cases): (Vec<Row>, Vec<Case>) =
+            rows.into_iter().zip(cases).filter(|(_, case)| case.size > 0.0).unzip();
         if rows.is_empty() {
             refuse!(
                 Data,
-                "`x` has no observations. Give at least one count with a weight above 0."
+                "`x` has no observations. Give at least one count whose `{name}` and weight are \
+                 above 0."
             );
         }
         Ok((rows, cases))
@@ -263,10 +268,10 @@ impl<'a> Counts<'a> {
 }
 
 pub(crate) fn check_size(law: CountLaw, size: f64, name: &str, index: usize) -> Result<()> {
-    if !(size > 0.0 && size.is_finite()) {
+    if !(size >= 0.0 && size.is_finite()) {
         refuse!(
             Argument,
-            "`{name}` is {} at position {}. It must be positive and finite.",
+            "`{name}` is {} at position {}. It must be finite and not negative.",
             show(size),
             index + 1
         );

@@ -5,7 +5,7 @@
 
 use super::two_counts::CountLaw;
 use super::{Discrete, Estimates, Resampler, Simulate, signed};
-use crate::error::{Result, Warning, refuse};
+use crate::error::{Error, Result, Warning, refuse};
 use crate::likelihood::glm::{Case, Glm, Response};
 use crate::numeric::lattice::Lattice;
 use crate::numeric::law::Probability;
@@ -91,6 +91,9 @@ impl Fitted {
     }
 
     fn zeta(&self, model: &CountGlm, point: usize, y: f64) -> Result<f64> {
+        if model.most(point) == 0.0 {
+            return Ok(0.0);
+        }
         let half = model.law.corrected(y, model.new_sizes[point]);
         match (model.corrected, self.separated) {
             (false, _) => self.plain_zeta(model, point, y),
@@ -132,7 +135,14 @@ impl CountGlm {
             value: 0.0,
             separated: false,
         };
-        observed.refit(&basis, &rough)?;
+        match observed.refit(&basis, &rough) {
+            Err(Error::NoFit(_)) => refuse!(
+                NoFit,
+                "The model could not be fitted to these counts. This happens when predictors \
+                 separate them, or when exposures differ wildly in size. Use fewer terms."
+            ),
+            fitted => fitted?,
+        }
         let model = Self {
             law,
             basis,
@@ -142,7 +152,9 @@ impl CountGlm {
             observed,
             corrected: false,
         };
-        for point in (0..model.points()).filter(|_| model.observed.separated) {
+        for point in
+            (0..model.points()).filter(|&at| model.observed.separated && model.most(at) > 0.0)
+        {
             let (low, high) =
                 (model.zeta(point, 0.0)?, model.zeta(point, model.most(point).min(1e6))?);
             if high.abs() < 1e-6 && (low.abs() < 1e-6 || law == CountLaw::Poisson) {

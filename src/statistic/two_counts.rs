@@ -16,7 +16,7 @@ pub enum CountLaw {
 impl CountLaw {
     /// The largest count in this many trials or this much exposure.
     pub fn most(self, size: f64) -> f64 {
-        if self == Self::Binomial { size } else { f64::INFINITY }
+        if self == Self::Binomial || size == 0.0 { size } else { f64::INFINITY }
     }
 
     /// The continuity correction: 0 becomes ½, and a full count loses ½.
@@ -70,6 +70,9 @@ impl TwoCounts {
 
     fn zeta_from(&self, count: f64, point: usize, future: f64) -> f64 {
         let (n, m) = (self.size, self.new_sizes[point]);
+        if m == 0.0 {
+            return 0.0;
+        }
         let (x, y) = (self.adjust(count, n), self.adjust(future, m));
         let row = |x: f64, y: f64| {
             half_deviance(x, (x + y) * (n / (n + m))) + half_deviance(y, (x + y) * (m / (n + m)))

@@ -79,3 +79,19 @@ test_that("a fleet with no unit under cover has no failures, exactly", {
     expect_identical(result$guarantee, "exact")
   }
 })
+
+test_that("rows with no trials or no exposure, and rounding error, are harmless", {
+  data <- data.frame(y = c(4, 0, 9, 7, 12), n = c(20, 0, 30, 25, 30), x = 1:5)
+  models <- list(
+    function(data) lr_predict(data$y, "poisson", exposure = data$n),
+    function(data) lr_predict(data$y, "binomial", size = data$n, new_size = 9),
+    function(data) lr_predict(cbind(y, n - y) ~ x, binomial, data = data, new_size = 9)[1, ],
+    function(data) lr_predict(y ~ x + offset(log(n)), "poisson", data = data)[1, ]
+  )
+  for (model in models) {
+    expect_identical(ends(model(data)), ends(model(data[-2, ])))
+    expect_identical(ends(model(transform(data, y = y * (1 + 1e-15)))), ends(model(data)))
+  }
+  expect_identical(ends(lr_predict(y ~ x + offset(log(n)), "poisson", data = data)[2, ]), c(0, 0))
+  expect_refusal(lr_predict(c(1, 2), "poisson", exposure = 0:1), "`exposure` of 0")
+})
