@@ -6,6 +6,7 @@ use crate::calibration::continuous::Calibration;
 use crate::calibration::plan::Plan;
 use crate::error::{Result, Warning, refuse, show};
 use crate::family::{Average, Family, Measured};
+use crate::likelihood::glm::Response;
 use crate::numeric::law::Probability;
 use crate::numeric::newton::no_maximum;
 use crate::prediction::{Interval, Prediction};
@@ -179,9 +180,10 @@ impl<'a> Measurements<'a> {
                 refuse!(
                     Unsupported,
                     "`link` does not apply to the {name} family, which is linear in its \
-                     location. Drop it."
+                     location. Leave it out, or transform the response."
                 );
             }
+            Response::gamma(regression.link)?;
         }
         self.check_ages(log)?;
         let is_constant =

@@ -182,9 +182,10 @@ impl Family {
         self.support
     }
 
-    /// The parameters' names, which are R's where R has the family.
+    /// The free parameters' names, which are R's where R has the family.
     pub fn parameters(&self) -> Vec<&'static str> {
-        self.parameters.iter().map(|(name, _)| *name).collect()
+        let free = self.parameters.iter().filter(|(_, role)| *role != Role::Zero);
+        free.map(|(name, _)| *name).collect()
     }
 
     /// The parameter that may be given as known.

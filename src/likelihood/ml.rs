@@ -2,7 +2,7 @@
 
 use super::fitter::{Fit, Fitter, Form, Shape, no_term};
 use super::table::Table;
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::numeric::newton::no_maximum;
 use crate::numeric::standard::Standard;
 use crate::sample::Row;
@@ -21,11 +21,11 @@ pub struct MlFit {
 
 /// Explains the cases in which the likelihood plainly has no maximum.
 pub fn check_fit_exists(
-    rows: impl Iterator<Item = Row>,
+    mut rows: impl Iterator<Item = Row> + Clone,
     one_scale_free_sample: bool,
 ) -> Result<()> {
-    let (last_start, first_end) = rows
-        .fold((f64::NEG_INFINITY, f64::INFINITY), |(start, end), row| {
+    let (last_start, first_end) =
+        rows.clone().fold((f64::NEG_INFINITY, f64::INFINITY), |(start, end), row| {
             (start.max(row.lower), end.min(row.upper))
         });
     if first_end == f64::INFINITY {
@@ -43,11 +43,16 @@ pub fn check_fit_exists(
         );
     }
     if one_scale_free_sample && last_start <= first_end {
+        let example = if rows.any(|row| row.is_survivor()) {
+            "the only failures are tied at the last time"
+        } else {
+            "the only detects are equal and no nondetect has a lower limit"
+        };
         refuse!(
             NoFit,
             "The spread cannot be estimated: all observations are consistent with one equal value, \
-             as when the only failures are tied at the last time. Collect more distinct values, or \
-             give a known shape or sd in `fixed`."
+             as when {example}. Collect more distinct values, or give a known shape or sd in \
+             `fixed`."
         );
     }
     Ok(())
@@ -66,7 +71,18 @@ impl MlFit {
         fit.standardise(rows, basis);
         let (mut fitter, mut best) = (Fitter::new(fit.form), fit.start());
         fitter.polish = true;
-        fitter.maximise(&fit.table, &mut best, no_term)?;
+        match fitter.maximise(&fit.table, &mut best, no_term) {
+            Err(Error::NoFit(_)) if !rows.iter().all(Row::is_exact) => {
+                let seen = if rows.iter().any(Row::is_survivor) { "failures" } else { "detects" };
+                refuse!(
+                    NoFit,
+                    "The likelihood has no maximum for these data. This happens when a group has \
+                     no {seen}, or when the censored values alone fix the fit. Use a simpler model \
+                     or more data."
+                );
+            }
+            fitted => fitted?,
+        }
         fit.law = best.law;
         fit.scale /= best.precision();
         fit.coordinates.iter_mut().zip(&best.theta).for_each(|(x, step)| *x += fit.scale * step);

@@ -66,9 +66,8 @@ pub struct Newton {
 
 pub fn no_maximum() -> Error {
     Error::NoFit(
-        "The likelihood has no maximum for these data, or it could not be found. This happens \
-         when a group has no failures, when the censored values alone fix the fit, or when values \
-         differ wildly in size. Use a simpler model or more data."
+        "The likelihood has no maximum for these data, or it could not be found. Use a \
+         simpler model or more data, and check for values of wildly different size."
             .into(),
     )
 }

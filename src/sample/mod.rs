@@ -258,11 +258,21 @@ fn check_row(row: &Row, positive: Option<&str>) -> Result<()> {
     if let Some(family) = positive
         && (upper <= 0.0 || (lower < 0.0 && lower.is_finite()))
     {
+        let mend = match (lower, upper) {
+            (f64::NEG_INFINITY, 0.0) => {
+                "A nondetect's limit is 0 here: give the laboratory's detection limit in its place"
+            }
+            (0.0, 0.0) => {
+                "Enter a nondetect as left-censored at its detection limit, and a failure at age 0 \
+                 as left-censored at the first age that you can tell from 0. Units dead on arrival \
+                 are better counted apart"
+            }
+            _ => "Correct the value, or choose a family for any real value, such as \"normal\"",
+        };
         refuse!(
             Data,
             "The {family} family needs positive values, but `x` is {} at position {position}. \
-             Enter a value below a detection limit as left-censored, or choose a family for any \
-             real value, such as \"normal\".",
+             {mend}.",
             show(if upper <= 0.0 { upper } else { lower })
         );
     }

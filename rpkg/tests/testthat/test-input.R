@@ -134,3 +134,12 @@ test_that("a condition carries the user's call", {
   expect_identical(call_of(lr_coverage(lr_predict("a"))), quote(lr_predict("a")))
   expect_identical(call_of(lr_predict(2^(1:9), "poisson")), quote(lr_predict(2^(1:9), "poisson")))
 })
+
+test_that("messages speak of the data at hand", {
+  nondetects <- function(x, detected) lr_predict(Surv(x, detected, type = "left"), "lognormal")
+  expect_refusal(nondetects(c(0, 1.2, 0.8), c(0, 1, 1)), "limit is 0")
+  expect_refusal(nondetects(c(2, 2, 2), c(0, 1, 1)), "only detects")
+  expect_refusal(lr_failures(Surv(c(0, 1, 2, 3), c(1, 1, 1, 0)), 1), "failure at age 0")
+  expect_refusal(lr_predict(lives ~ 1, "gamma", link = "logit"), "takes the \"log\"")
+  expect_identical(with(lr_families(), parameters[family == "uniform"]), "max")
+})
