@@ -67,9 +67,10 @@ lr_coverage <- function(
       "a prediction, which brings its own"
     )
     analysis <- require_details(family, "`lr_coverage()`")
+    cells <- list(analysis_cell(analysis))
+    analysis$request$level <- unique(family$level)
     inherited <- c(missing(level), missing(side), missing(equal_tails), missing(method), missing(B))
     settings[inherited] <- analysis$request[names(settings)[inherited]]
-    cells <- list(analysis_cell(analysis))
   } else {
     if (missing(params) || missing(n)) {
       abort("argument", "Both `params` and `n` are needed, as in `list(shape = 2), n = 10`.")

@@ -42,7 +42,7 @@ prediction_scene <- function(x, type) {
   }
   rows <- analysis$rows[known]
   x <- plain_table(x)[known, ]
-  points <- (rows - 1L) %/% length(analysis$request$level) + 1L
+  points <- point_of(analysis, rows)
   fleet <- spec$kind == "fleet"
   types <- c(
     if (fleet && any(points != points[1])) "fan", if (!is.null(spec$design)) "band", "statistic",
@@ -55,10 +55,11 @@ prediction_scene <- function(x, type) {
     if (spec$kind != "counts") "probability"
   )
   first <- points == points[1]
+  at_first <- at_points(spec, points[1])
   switch(check_choice(type %||% types[1], "type", unique(types)),
-    statistic = statistic_scene(x[first, ], at_row(analysis, rows[1]), analysis$found, rows[first]),
-    data = data_scene(x[first, ], spec, analysis$request$side),
-    probability = probability_scene(at_row(analysis, rows[1])),
+    statistic = statistic_scene(x[first, ], at_first, analysis$found, rows[first]),
+    data = data_scene(x[first, ], at_first, analysis$request$side),
+    probability = probability_scene(at_first),
     band_scene(x, spec, lapply(spec$labels, `[`, points), analysis$request$side)
   )
 }

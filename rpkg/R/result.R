@@ -21,22 +21,33 @@ predict_analysis <- function(spec, request, threads) {
   if (!is.null(spec$complete)) {
     found <- restore_rows(found, spec$complete, length(request$level))
   }
+  new_result(list(version = result_version, spec = spec, request = request, found = found))
+}
+
+new_result <- function(analysis) {
+  table <- result_table(analysis)
+  attributes(table) <- list(
+    names = names(table), row.names = c(NA, -length(table$lower)),
+    class = c("lr_prediction", "data.frame"), analysis = analysis
+  )
+  table
+}
+
+# The columns of the whole result.
+result_table <- function(analysis) {
+  found <- analysis$found
+  level <- analysis$request$level
   rows <- length(found$lower)
   table <- list(
     estimate = found$estimate, lower = found$lower, upper = found$upper,
-    level = rep_len(request$level, rows), method = rep_len(found$method, rows),
-    guarantee = found$guarantee
+    level = rep_len(level, rows), method = rep_len(found$method, rows), guarantee = found$guarantee
   )
-  if (length(spec$labels)) {
-    labels <- lapply(spec$labels, rep, each = length(request$level))
-    names(labels) <- make.unique(c(result_columns, names(labels)))[-seq_along(result_columns)]
-    table <- c(labels, table)
+  if (!length(analysis$spec$labels)) {
+    return(table)
   }
-  attributes(table) <- list(
-    names = names(table), row.names = c(NA, -rows), class = c("lr_prediction", "data.frame"),
-    analysis = list(version = result_version, spec = spec, request = request, found = found)
-  )
-  table
+  labels <- lapply(analysis$spec$labels, rep, each = length(level))
+  names(labels) <- make.unique(c(result_columns, names(labels)))[-seq_along(result_columns)]
+  c(labels, table)
 }
 
 # If every row of `newdata` has a missing value, a row of the data stands in, so that the model is
@@ -65,8 +76,8 @@ restore_rows <- function(found, complete, levels) {
   found
 }
 
-# The analysis behind `x`, with `rows` saying which of its rows `x` still has. It is NULL if `x`
-# has lost columns, was edited, or has rows of another analysis.
+# The analysis behind `x`, with `rows` saying which of its rows `x` has. It is NULL if `x` has lost
+# columns, was edited, or has rows of another analysis.
 details <- function(x) {
   analysis <- attr(x, "analysis")
   intact <- all(result_columns %in% names(x)) && is.numeric(c(x$estimate, x$lower, x$upper))
@@ -78,14 +89,8 @@ details <- function(x) {
       "unsupported", "This result was made by a later version of lrpredict. Update the package."
     )
   }
-  own <- row_keys(x, x$level)
-  stored <- row_keys(analysis$found, analysis$request$level)
-  analysis$rows <- if (identical(own, stored)) seq_along(own) else match(own, stored)
+  analysis$rows <- row_ids(x, analysis)
   if (!anyNA(analysis$rows)) analysis
-}
-
-row_keys <- function(rows, level) {
-  paste(sprintf("%a %a %a", 1 * rows$estimate, 1 * rows$lower, 1 * rows$upper), level, rows$method)
 }
 
 require_details <- function(x, purpose) {
@@ -98,23 +103,7 @@ require_details <- function(x, purpose) {
 }
 
 plain_table <- function(x) {
-  attr(x, "analysis") <- NULL
+  attr(x, "analysis") <- attr(x, "unit") <- NULL
   class(x) <- "data.frame"
   x
-}
-
-# The analysis narrowed to the one prediction in row `row` of its result.
-at_row <- function(analysis, row) {
-  spec <- analysis$spec
-  point <- (row - 1L) %/% length(analysis$request$level) + 1L
-  if (!is.null(spec$complete)) {
-    point <- cumsum(spec$complete)[point]
-    spec$new_design <- matrix(spec$new_design, ncol = spec$columns)[point, ]
-  }
-  for (name in intersect(
-    c("new_offset", "new_precision", "new_sizes", "age", "horizon"), names(spec)
-  )) {
-    spec[[name]] <- spec[[name]][point]
-  }
-  spec
 }

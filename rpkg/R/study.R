@@ -7,15 +7,17 @@ study_arguments <- list(
   fleet = c("fixed", "horizon", "ages", "shares", "max_age")
 )
 
+# The cell of the `rows` of a result.
 analysis_cell <- function(analysis) {
-  spec <- analysis$spec
-  if (!is.null(spec$complete) && !any(spec$complete)) {
+  points <- unique(point_of(analysis, analysis$rows))
+  points <- points[(analysis$spec$complete[points] %||% TRUE)]
+  if (!length(points)) {
     abort("argument", "The prediction has no complete row of `newdata`. Give it one.")
   }
+  spec <- at_points(analysis$spec, points)
   list(
     task = "coverage", spec = spec,
-    cell = list(family = spec$family, n = sample_sizes(spec)[["units"]]),
-    points = lapply(spec$labels, `[`, spec$complete %||% TRUE)
+    cell = list(family = spec$family, n = sample_sizes(spec)[["units"]]), points = spec$labels
   )
 }
 

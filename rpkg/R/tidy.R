@@ -8,10 +8,10 @@ generics::glance
 
 #' Tidy a prediction
 #'
-#' @param x A result of [lr_predict()] or [lr_failures()].
-#' @param ... Must be empty.
+#' @param x A result of [lr_predict()] or [lr_failures()]; for `tidy()`, of [lr_coverage()] too.
+#' @param ... Not used. As broom's conventions ask, it takes arguments meant for other methods.
 #' @return `tidy()` gives the intervals as a plain data frame, with a `unit` column if the data had
-#'   one. `glance()` gives one row: the `family`, `method` and `side`; the numbers of observations
+#'   one (`unit.1` beside a predictor of that name). `glance()` gives one row: the `family`, `method` and `side`; the numbers of observations
 #'   (`nobs`), `censored` and `dropped`; the bootstrap's `B`, `seed` and `redrawn`; the `unit`; and
 #'   the fitted parameters.
 #' @examples
@@ -20,19 +20,17 @@ generics::glance
 #' glance(result)
 #' @export
 tidy.lr_prediction <- function(x, ...) {
-  check_dots(...)
-  spec <- details(x)$spec
-  table <- plain_table(x)
-  if (identical(spec$kind, "measurements")) {
-    table$unit <- spec$unit
-  }
-  table
+  counts <- isTRUE(attr(x, "analysis")$spec$kind != "measurements")
+  if (counts || is.null(unit_of_result(x))) plain_table(x) else with_unit_column(x)
 }
 
 #' @rdname tidy.lr_prediction
 #' @export
+tidy.lr_coverage <- function(x, ...) plain_table(x)
+
+#' @rdname tidy.lr_prediction
+#' @export
 glance.lr_prediction <- function(x, ...) {
-  check_dots(...)
   analysis <- require_details(x, "`glance()`")
   spec <- analysis$spec
   sizes <- sample_sizes(spec)

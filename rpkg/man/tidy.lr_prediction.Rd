@@ -2,21 +2,24 @@
 % Please edit documentation in R/tidy.R
 \name{tidy.lr_prediction}
 \alias{tidy.lr_prediction}
+\alias{tidy.lr_coverage}
 \alias{glance.lr_prediction}
 \title{Tidy a prediction}
 \usage{
 \method{tidy}{lr_prediction}(x, ...)
 
+\method{tidy}{lr_coverage}(x, ...)
+
 \method{glance}{lr_prediction}(x, ...)
 }
 \arguments{
-\item{x}{A result of \code{\link[=lr_predict]{lr_predict()}} or \code{\link[=lr_failures]{lr_failures()}}.}
+\item{x}{A result of \code{\link[=lr_predict]{lr_predict()}} or \code{\link[=lr_failures]{lr_failures()}}; for \code{tidy()}, of \code{\link[=lr_coverage]{lr_coverage()}} too.}
 
-\item{...}{Must be empty.}
+\item{...}{Not used. As broom's conventions ask, it takes arguments meant for other methods.}
 }
 \value{
 \code{tidy()} gives the intervals as a plain data frame, with a \code{unit} column if the data had
-one. \code{glance()} gives one row: the \code{family}, \code{method} and \code{side}; the numbers of observations
+one (\code{unit.1} beside a predictor of that name). \code{glance()} gives one row: the \code{family}, \code{method} and \code{side}; the numbers of observations
 (\code{nobs}), \code{censored} and \code{dropped}; the bootstrap's \code{B}, \code{seed} and \code{redrawn}; the \code{unit}; and
 the fitted parameters.
 }

@@ -51,3 +51,31 @@ test_that("results hold nothing but data", {
   expect_true(is_plain(lr_predict(lm(mpg ~ poly(wt, 2) + factor(cyl), mtcars))))
   expect_true(is_plain(lr_failures(fans, 100, B = 99)))
 })
+
+test_that("rows with equal values are still told apart", {
+  data <- data.frame(y = c(1, 2, 3, 1, 2, 3), group = rep(c("a", "b"), each = 3))
+  result <- lr_predict(y ~ group, data = data, newdata = data[c(1, 4), ], level = c(0.8, 0.9))
+  subsets <- list(result[4, ], result[3:4, ][-1, ], tail(result, 1), rbind(result[1, ], result)[5, ])
+  if (requireNamespace("dplyr", quietly = TRUE)) {
+    subsets <- c(subsets, list(dplyr::filter(result, group == "b", level == 0.9)))
+  }
+  for (subset in subsets) {
+    study <- lr_coverage(subset, nsim = 20, seed = 1)
+    expect_identical(list(study$group, study$level), list("b", 0.9))
+  }
+})
+
+test_that("binding keeps units", {
+  in_unit <- function(unit) lr_predict(as.difftime(lives, units = unit), "weibull", B = 99)
+  expect_identical(tidy(rbind(in_unit("days"), in_unit("days")))$unit, c("days", "days"))
+  mixed <- rbind(rbind(in_unit("days"), in_unit("hours")), lr_predict(lives))
+  expect_identical(mixed$unit, c("days", "hours", NA))
+  expect_identical(tidy(mixed)$unit, mixed$unit)
+})
+
+test_that("tidy follows broom's conventions", {
+  data <- data.frame(y = as.difftime(lives, units = "days"), unit = c("a", "b"))
+  table <- tidy(lr_predict(y ~ unit, data = data, newdata = data[2, ]), conf.int = TRUE)
+  expect_identical(c(table$unit, table$unit.1), c("b", "days"))
+  expect_identical(class(tidy(lr_coverage("binomial", list(prob = 0.5), 5))), "data.frame")
+})
