@@ -80,4 +80,17 @@ test_that("a cluster gives the same bits as one machine", {
   withr::defer(future::plan(previous))
   expect_identical(run(), alone)
   expect_refusal(lr_coverage("gamma", list(shape = -1), 4:5), "positive")
+  withr::with_options(list(lrpredict.threads = 0), expect_refusal(run(), "`threads`"))
+  skip_if_not_installed("progressr")
+  withr::local_options(progressr.enable = TRUE)
+  signals <- function(progress) {
+    count <- 0
+    withCallingHandlers(
+      lr_coverage("normal", list(), 4:5, nsim = 20, progress = progress),
+      progression = function(condition) count <<- count + 1
+    )
+    count
+  }
+  expect_identical(signals(FALSE), 0)
+  expect_gt(signals(TRUE), 0)
 })

@@ -1,0 +1,48 @@
+# Runs the cells of a study, here or on the workers of a future plan.
+
+run_job <- function(job, threads) {
+  found <- engine(job$task, job$spec, job$request, threads)
+  labels <- c(lapply(job$cell, rep, length(found$point)), lapply(job$points, `[`, found$point))
+  columns <- c(found[-1], labels)
+  names(columns) <- make.unique(names(columns))
+  list2DF(columns[c(seq_along(labels) + length(found) - 1L, seq_along(found[-1]))])
+}
+
+run_jobs <- function(jobs, threads, progress) {
+  if (isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")) {
+    # Options do not travel to workers.
+    return(run_jobs_on_workers(jobs, threads %||% getOption("lrpredict.threads"), progress))
+  }
+  on.exit(close_progress())
+  start <- proc.time()[["elapsed"]]
+  lapply(seq_along(jobs), function(index) {
+    seconds <- proc.time()[["elapsed"]] - start
+    the$span <- list(
+      from = (index - 1) / length(jobs), width = 1 / length(jobs), seconds = seconds,
+      show = progress
+    )
+    show_progress(0, 0)
+    run_job(jobs[[index]], threads)
+  })
+}
+
+run_jobs_on_workers <- function(jobs, threads, progress) {
+  require_package("future.apply", "Running a study under a future plan")
+  tick <- if (progress && requireNamespace("progressr", quietly = TRUE)) {
+    progressr::progressor(along = jobs)
+  }
+  future.apply::future_lapply(
+    jobs, run_on_worker, threads = threads, tick = tick, future.scheduling = Inf
+  )
+}
+
+run_on_worker <- function(job, threads, tick) {
+  the$span <- list(show = FALSE)
+  on.exit(close_progress())
+  # A worker knows how many of its machine's cores are its own.
+  result <- run_job(job, threads %||% future::availableCores()[[1]])
+  if (!is.null(tick)) {
+    tick()
+  }
+  result
+}
