@@ -2,6 +2,7 @@
 
 use crate::error::Warning;
 use crate::request::Method;
+use crate::sample::scheme::Censoring;
 
 /// What can be said of an interval's coverage, if the family is right.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,6 +66,8 @@ pub struct Prediction {
     pub coefficients: Vec<f64>,
     /// How many bootstrap samples had no fit and were redrawn, if any were drawn.
     pub redrawn: Option<u64>,
+    /// How censored data were taken to have been observed; never `Auto`.
+    pub censoring: Option<Censoring>,
     /// What the user should be told.
     pub warnings: Vec<Warning>,
 }

@@ -89,7 +89,9 @@ impl<'a> Fleet<'a> {
         let model = self.model()?;
         let mut found = discrete::intervals(&model, None, request, method)?;
         self.order_by_horizon(&mut found.0, request.levels.len());
-        Ok(Prediction::assemble(Some(self.family), model.estimates(), found, (request, method)))
+        let prediction =
+            Prediction::assemble(Some(self.family), model.estimates(), found, (request, method));
+        Ok(Prediction { censoring: self.censoring.resolve(&self.problem()?.census)?, ..prediction })
     }
 
     /// The signed statistic ζ at each count `y`. With several horizons, give one `y`, or one for

@@ -86,6 +86,7 @@ impl<'a> Measurements<'a> {
         );
         let aliased = self.regression.and_then(|design| design.aliased(&prediction.coefficients));
         prediction.warnings.extend(aliased);
+        prediction.censoring = self.censoring.resolve(&self.sample.census(None)?)?;
         prediction.repeat_for(self.points());
         Ok(prediction)
     }

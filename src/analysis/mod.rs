@@ -33,6 +33,7 @@ impl Prediction {
             parameters: parameters.unwrap_or_default(),
             coefficients,
             redrawn,
+            censoring: None,
             warnings,
         }
     }

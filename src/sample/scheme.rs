@@ -32,6 +32,12 @@ impl Censoring {
         }
         Ok(could && !census.is_complete() && self != Self::Time)
     }
+
+    /// The scheme that this choice means for the data, if any are censored.
+    pub(crate) fn resolve(self, census: &Census) -> Result<Option<Self>> {
+        let scheme = if self.stops_at_failure(census)? { Self::Failure } else { Self::Time };
+        Ok((!census.is_complete()).then_some(scheme))
+    }
 }
 
 /// How a failure between a unit's limits is recorded.

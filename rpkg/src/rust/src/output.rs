@@ -1,7 +1,7 @@
 //! Turns the engine's results into plain R lists.
 
 use extendr_api::prelude::*;
-use lrpredict::{Coverage, Error, Family, Interval, Prediction, Warning};
+use lrpredict::{Censoring, Coverage, Error, Family, Interval, Prediction, Warning};
 use std::any::Any;
 
 fn named<const N: usize>(fields: [(&str, Robj); N]) -> Robj {
@@ -48,6 +48,10 @@ fn warning(warning: &Warning) -> Robj {
     named([("kind", kind.into()), ("message", warning.to_string().into())])
 }
 
+fn scheme(censoring: Censoring) -> &'static str {
+    if censoring == Censoring::Failure { "failure" } else { "time" }
+}
+
 pub fn prediction(found: &Prediction) -> Robj {
     let rows = &found.intervals;
     let end = |pair: fn(&Interval) -> Option<[f64; 2]>, end: usize| {
@@ -67,6 +71,7 @@ pub fn prediction(found: &Prediction) -> Robj {
         ("parameters", column(&found.parameters, |pair| pair.1)),
         ("coefficients", column(&found.coefficients, |x| *x)),
         ("redrawn", found.redrawn.map_or(f64::na(), |count| count as f64).into()),
+        ("censoring", found.censoring.map(scheme).into()),
         ("warnings", List::from_values(found.warnings.iter().map(warning)).into()),
     ])
 }

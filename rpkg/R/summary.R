@@ -1,0 +1,86 @@
+# What lies behind a result: parameters, formulas and simulation error.
+
+fitted_parameters <- function(analysis) {
+  found <- analysis$found
+  coefficients <- found$coefficients
+  if (length(coefficients)) {
+    names(coefficients) <- analysis$spec$terms %||% found$coefficient_names
+  }
+  c(coefficients, stats::setNames(found$parameters, found$parameter_names))
+}
+
+#' @rdname print.lr_prediction
+#' @export
+summary.lr_prediction <- function(object, ...) {
+  check_dots(...)
+  analysis <- details(object)
+  if (is.null(analysis)) {
+    return(summary(plain_table(object)))
+  }
+  spec <- analysis$spec
+  found <- analysis$found
+  simulated <- !is.na(found$redrawn)
+  table <- plain_table(object)
+  errors <- standard_errors(analysis)
+  said <- c(headline(object, shown_table(table, errors, NULL), analysis), basis_line(analysis))
+  if (simulated) {
+    table[names(errors)] <- errors
+  }
+  structure(
+    class = "summary.lr_prediction",
+    c(
+      list(
+        headline = said, table = table,
+        family = spec$family, parameters = fitted_parameters(analysis), fixed = names(spec$fixed),
+        B = if (simulated) analysis$request$B else NA_real_,
+        seed = if (simulated) analysis$request$seed else NA_real_, redrawn = found$redrawn,
+        warnings = vapply(found$warnings, `[[`, "", "message")
+      ),
+      formulas(spec)
+    )
+  )
+}
+
+# The registry's formulas describe one complete sample and its next value.
+formulas <- function(spec) {
+  averaged <- !is.null(spec$target$m)
+  general <- lengths(spec[c("custom", "upper", "design", "age", "horizon")])
+  if (any(general > 0L) || averaged) {
+    return(list(
+      statistic = "D = 2 (max l(full) - max l(reduced)), where the full model frees the mean of y",
+      pivot = NA_character_
+    ))
+  }
+  family <- the$families[[spec$family]]
+  # Some families have a pivot only when a parameter is known.
+  needs_fixed <- startsWith(family$pivot, "with ") && is.null(spec$fixed)
+  list(
+    statistic = family$statistic,
+    pivot = if (isFALSE(needs_fixed)) family$pivot else NA_character_
+  )
+}
+
+#' @export
+print.summary.lr_prediction <- function(x, digits = NULL, ...) {
+  say(x$headline, "")
+  print(shown_table(x$table, x$table, digits), digits = digits %||% usual_digits(), ...)
+  digits <- digits %||% usual_digits()
+  if (length(x$parameters)) {
+    say(
+      "", paste0("Fitted parameters", if (length(x$fixed)) paste0(" (", x$fixed, " is fixed)"), ":")
+    )
+    print(x$parameters, digits = digits)
+  }
+  say(
+    "", paste("Statistic:", x$statistic), if (!is.na(x$pivot)) paste("Pivot:", x$pivot),
+    if (!is.na(x$B)) {
+      paste0(
+        "Bootstrap: B = ", format(x$B, scientific = FALSE), ", seed ",
+        format(x$seed, scientific = FALSE), ", ", whole(x$redrawn),
+        " redrawn. `lower_se` and `upper_se` are the Monte Carlo standard errors of the bounds."
+      )
+    },
+    sprintf("Warning: %s", x$warnings)
+  )
+  invisible(x)
+}

@@ -1,0 +1,132 @@
+# Says in words what a result predicts, and what it rests on.
+
+whole <- function(x) format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
+
+counted <- function(count, noun) paste0(whole(count), " ", noun, if (count != 1) "s")
+
+percent <- function(level) paste0(vapply(100 * level, format, "", digits = 10), "%")
+
+# The numbers of units and of censored units.
+sample_sizes <- function(spec) {
+  weights <- spec$weights %||% rep(1, length(spec$lower))
+  c(units = sum(weights), censored = sum(weights[which(spec$lower != spec$upper)]))
+}
+
+subject_of <- function(spec) {
+  if (spec$kind == "fleet") {
+    return("the number of units in service that fail within the horizon")
+  }
+  subject <- if (!is.null(spec$target)) {
+    format(spec$target)
+  } else if (!is.null(spec$age)) {
+    "the failure time"
+  } else if (spec$kind == "measurements") {
+    "the next value"
+  } else if (length(unique(spec$new_sizes)) != 1L || !is.null(spec$offset)) {
+    "the next count"
+  } else if (the$families[[spec$family]]$has_trials) {
+    paste("the count in", counted(spec$new_sizes[1], "more trial"))
+  } else {
+    paste("the count in an exposure of", paste(c(format(spec$new_sizes[1]), spec$unit), collapse = " "))
+  }
+  paste0(subject, if (!is.null(spec$age)) " of a unit that has reached this age")
+}
+
+# `table` holds the bounds as text.
+headline <- function(x, table, analysis) {
+  spec <- analysis$spec
+  bound <- function(end) {
+    if (nrow(x) > 1L || is.na(x$lower)) {
+      return(paste0("`", end, "`"))
+    }
+    paste(c(trimws(table[[end]]), spec$unit[spec$kind == "measurements"]), collapse = " ")
+  }
+  place <- switch(analysis$request$side,
+    lower = paste("at least", bound("lower")),
+    upper = paste("at most", bound("upper")),
+    paste("between", bound("lower"), "and", bound("upper"))
+  )
+  guarantee <- unique(stats::na.omit(x$guarantee))
+  qualifier <- if (identical(guarantee, "conservative")) {
+    "at least "
+  } else if ("approximate" %in% guarantee) {
+    "about "
+  }
+  levels <- unique(x$level)
+  sureness <- if (length(levels) == 1L) {
+    paste0(qualifier, percent(levels), " confidence")
+  } else {
+    paste0(qualifier, "the confidence in `level`")
+  }
+  several <- length(unique(point_of(analysis, analysis$rows))) > 1L
+  paste0(
+    "With ", sureness, ", ", subject_of(spec), " will be ", place, ".",
+    if (several) " This holds at each row alone, not at all rows at once."
+  )
+}
+
+basis_line <- function(analysis) {
+  spec <- analysis$spec
+  notes <- c(
+    censoring_counts(spec),
+    if (!is.null(spec$dropped)) paste(counted(spec$dropped, "missing value"), "dropped")
+  )
+  paste0(
+    "Based on the ", spec$family,
+    if (is.null(spec$design)) " family" else paste(" regression of", spec$response), " and ",
+    counted(sample_sizes(spec)[["units"]], "observation"),
+    if (length(notes)) paste0(" (", toString(notes), ")"), ".", scheme_assumed(analysis),
+    if (!is.null(spec$unit) && spec$kind != "counts") paste0(" Unit: ", spec$unit, ".")
+  )
+}
+
+# The numbers of units that were seen exactly, and that were censored in each way.
+units_by_kind <- function(spec) {
+  rows <- observations(spec)
+  kind <- ifelse(rows$upper == Inf, "right", ifelse(rows$lower == -Inf, "left", "interval"))
+  kind <- factor(replace(kind, rows$exact, "exact"), c("exact", "right", "left", "interval"))
+  c(tapply(rows$weight, kind, sum, default = 0))
+}
+
+censoring_counts <- function(spec) {
+  if (is.null(spec$upper)) {
+    return(NULL)
+  }
+  units <- units_by_kind(spec)
+  censored <- units[-1][units[-1] > 0]
+  seen <- if (identical(names(censored), "left")) {
+    "detect"
+  } else if (identical(names(censored), "right")) {
+    "failure"
+  } else {
+    "exact value"
+  }
+  c(
+    if (units[["exact"]] || length(censored) == 1L) counted(units[["exact"]], seen),
+    sprintf("%s %s-censored", whole(censored), names(censored))
+  )
+}
+
+scheme_assumed <- function(analysis) {
+  scheme <- analysis$found$censoring
+  if (is.null(scheme) || is.na(scheme)) {
+    return(NULL)
+  }
+  units <- units_by_kind(analysis$spec)
+  causes <- c(right = "time limits", left = "detection limits", interval = "inspections")
+  if (units[["interval"]] || (units[["left"]] && !units[["exact"]])) {
+    units[["left"]] <- 0
+    units[["interval"]] <- 1
+  }
+  paste0(
+    " Censoring is taken to come from ",
+    if (scheme == "failure") {
+      "stopping at a set failure number"
+    } else {
+      paste(causes[units[names(causes)] > 0], collapse = " and ")
+    },
+    "."
+  )
+}
+
+say <- function(...) writeLines(strwrap(c(...), width = getOption("width")))
