@@ -140,7 +140,7 @@ impl<'a> Counts<'a> {
         }
         crate::runtime::ensure_memory(16 * self.counts.len())?;
         let (rows, mut cases): (Vec<Row>, Vec<Case>) = (sample.rows().collect(), Vec::new());
-        for &Row { lower: y, weight, index, .. } in &rows {
+        for &Row { lower: y, weight, position: index, .. } in &rows {
             let at = index.min(self.sizes.len() - 1);
             check_count(weight, "weights", index)?;
             check_count(y, "x", index)?;
@@ -174,7 +174,7 @@ impl<'a> Counts<'a> {
         let law = self.law()?;
         let (mut rows, mut cases) = self.cases(law)?;
         let (indices, mut new_sizes): (Vec<usize>, _) =
-            (rows.iter().map(|row| row.index).collect(), self.new_sizes.to_vec());
+            (rows.iter().map(|row| row.position).collect(), self.new_sizes.to_vec());
         let Some(regression) = &self.regression else {
             return self.pool(law, &indices, &cases, new_sizes);
         };

@@ -91,7 +91,7 @@ impl<'a> Fleet<'a> {
         self.order_by_horizon(&mut found.0, request.levels.len());
         let prediction =
             Prediction::assemble(Some(self.family), model.estimates(), found, (request, method));
-        Ok(Prediction { censoring: self.censoring.resolve(&self.problem()?.census)?, ..prediction })
+        Ok(Prediction { censoring: self.censoring.resolve(&self.problem()?.tally)?, ..prediction })
     }
 
     /// The signed statistic ζ at each count `y`. With several horizons, give one `y`, or one for
@@ -158,23 +158,23 @@ impl<'a> Fleet<'a> {
 
     fn problem(&self) -> Result<Problem<'a>> {
         self.covers()?;
-        let census = self.sample.census(Some(self.family.name()))?;
-        if census.units > MAX_COUNT || census.units - census.survivors > MAX_OBSERVATIONS {
+        let tally = self.sample.tally(Some(self.family.name()))?;
+        if tally.units > MAX_COUNT || tally.units - tally.survivors > MAX_OBSERVATIONS {
             refuse!(
                 Limit,
                 "`weights` sum to {}; the limits are 2^53 units and 1e8 failures. Use a subset.",
-                show(census.units)
+                show(tally.units)
             );
         }
         Ok(Problem {
             sample: self.sample,
-            census,
+            tally,
             log: true,
             fixed: self.family.check_fixed(self.fixed)?,
             averaged: 1.0,
             regression: None,
             ages: &[],
-            stops_at_failure: self.censoring.stops_at_failure(&census)?,
+            stops_at_failure: self.censoring.stops_at_failure(&tally)?,
         })
     }
 

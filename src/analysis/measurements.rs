@@ -13,7 +13,7 @@ use crate::prediction::{Interval, Prediction};
 use crate::request::{Request, Side, Target};
 use crate::sample::regression::Regression;
 use crate::sample::scheme::Censoring;
-use crate::sample::{Census, MAX_OBSERVATIONS, Sample};
+use crate::sample::{MAX_OBSERVATIONS, Sample, Tally};
 use crate::statistic::custom::{self, CustomFamily};
 use crate::statistic::{Model, Problem};
 
@@ -86,7 +86,7 @@ impl<'a> Measurements<'a> {
         );
         let aliased = self.regression.and_then(|design| design.aliased(&prediction.coefficients));
         prediction.warnings.extend(aliased);
-        prediction.censoring = self.censoring.resolve(&self.sample.census(None)?)?;
+        prediction.censoring = self.censoring.resolve(&self.sample.tally(None)?)?;
         prediction.repeat_for(self.points());
         Ok(prediction)
     }
@@ -167,16 +167,16 @@ impl<'a> Measurements<'a> {
             Source::Custom(_) => ("custom", None, None),
         };
         let log = measured.is_some_and(|measured| measured.log);
-        let census = self.sample.census(log.then_some(name))?;
-        if census.units > MAX_OBSERVATIONS {
+        let tally = self.sample.tally(log.then_some(name))?;
+        if tally.units > MAX_OBSERVATIONS {
             refuse!(
                 Limit,
                 "`weights` sum to {}; the limit is 1e8 observations. Use a subset.",
-                show(census.units)
+                show(tally.units)
             );
         }
         if let Some(regression) = &self.regression {
-            regression.check(self.sample.len(), self.sample.rows().map(|row| row.index))?;
+            regression.check(self.sample.len(), self.sample.rows().map(|row| row.position))?;
             if regression.link.is_some() && !measured.is_some_and(|measured| measured.has_link) {
                 refuse!(
                     Unsupported,
@@ -191,17 +191,17 @@ impl<'a> Measurements<'a> {
             |r: &&Regression| r.is_intercept() && !r.has_offset() && !r.has_precision();
         let problem = Problem {
             sample: self.sample,
-            census,
+            tally,
             log,
             fixed,
             averaged: self.averaged(name, measured)?,
             regression: self.regression.as_ref().filter(|regression| !is_constant(regression)),
             // Surviving to the start of the support says nothing.
             ages: if log && self.ages.iter().all(|&age| age == 0.0) { &[] } else { self.ages },
-            stops_at_failure: self.censoring.stops_at_failure(&census)?,
+            stops_at_failure: self.censoring.stops_at_failure(&tally)?,
         };
         if !measured.is_some_and(|measured| measured.regular) {
-            check_plain(&problem, &census, name)?;
+            check_plain(&problem, &tally, name)?;
         }
         match (self.source, measured) {
             (Source::Custom(family), _) => custom::fit(&problem, family),
@@ -263,12 +263,12 @@ impl<'a> Measurements<'a> {
     }
 }
 
-fn check_plain(problem: &Problem, census: &Census, name: &str) -> Result<()> {
+fn check_plain(problem: &Problem, tally: &Tally, name: &str) -> Result<()> {
     if problem.is_plain() {
         return Ok(());
     }
     let feature = match problem.regression {
-        _ if !census.is_complete() => "censored data",
+        _ if !tally.is_complete() => "censored data",
         Some(_) => "predictors",
         None => "`age`",
     };

@@ -1,6 +1,6 @@
 //! The rival methods that the likelihood ratio is compared with. They serve coverage studies only.
 
-use super::world::Drawn;
+use super::population::DataSet;
 use crate::analysis::counts::Counts;
 use crate::analysis::fleet::Fleet;
 use crate::analysis::measurements::Measurements;
@@ -84,11 +84,11 @@ impl Baseline {
             simple && matches!(self, Self::CalibrationBootstrap | Self::DirectBootstrap),
             request,
         )?;
-        let (world, fitted) =
-            analysis.fitted_world().map(|(world, futures)| (world, futures[0]))?;
-        let replicate = |drawn: &mut Drawn, stream: &mut Stream, out: &mut [f64]| {
-            world.draw(stream, drawn);
-            let refit = match analysis.on(&world, drawn).model() {
+        let (population, fitted) =
+            analysis.fitted_population().map(|(population, futures)| (population, futures[0]))?;
+        let replicate = |drawn: &mut DataSet, stream: &mut Stream, out: &mut [f64]| {
+            population.draw(stream, drawn);
+            let refit = match analysis.on(&population, drawn).model() {
                 Err(Error::Data(_)) => None,
                 model => model?.estimates().law,
             };
@@ -103,7 +103,7 @@ impl Baseline {
             (request.replicates, 1),
             bootstrap::check(request)?,
             0,
-            Drawn::default,
+            DataSet::default,
             replicate,
         )?;
         let bound = |threshold: f64| match self {
@@ -114,7 +114,9 @@ impl Baseline {
             .probabilities()
             .map(|level| tail_cut(&mut draws.values, request.side, level).thresholds);
         Ok(cuts
-            .map(|cut| cut.map(|threshold| world.simulator.scheme.axis.value(bound(threshold))))
+            .map(|cut| {
+                cut.map(|threshold| population.simulator.scheme.axis.value(bound(threshold)))
+            })
             .collect())
     }
 
@@ -123,7 +125,8 @@ impl Baseline {
         let model = analysis.model()?;
         let replicate = |replicates: &mut Replicates, stream: &mut Stream, out: &mut [f64]| {
             replicates.redraw(stream)?;
-            let (shift, precision) = (replicates.solver.ml.theta[0], replicates.solver.ml.theta[1]);
+            let (shift, inverse_scale) =
+                (replicates.solver.ml.theta[0], replicates.solver.ml.theta[1]);
             for (point, slot) in out.iter_mut().enumerate() {
                 let theta = match self {
                     Self::CalibrationBootstrap => {
@@ -131,8 +134,8 @@ impl Baseline {
                         *slot = Standard::Logistic.quantile(replicates.refitted()?.tails(future));
                         continue;
                     }
-                    Self::GpqBootstrap => [-shift / precision, 1.0 / precision],
-                    _ => [shift, precision],
+                    Self::GpqBootstrap => [-shift / inverse_scale, 1.0 / inverse_scale],
+                    _ => [shift, inverse_scale],
                 };
                 *slot = model
                     .trials_at(point, &theta)

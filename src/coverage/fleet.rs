@@ -1,7 +1,7 @@
 //! Coverage of predictions of a fleet's failures.
 
 use super::counts::{bounds_and_method, judge};
-use super::world::{Drawn, World};
+use super::population::{DataSet, Population};
 use super::{Coverage, Trial, judge_all, streams};
 use crate::analysis::fleet::Fleet;
 use crate::error::Result;
@@ -15,27 +15,30 @@ impl Fleet<'_> {
     /// ages.
     pub fn coverage(&self, request: &Request, trial: &Trial) -> Result<Vec<Coverage>> {
         trial.check(request)?;
-        run(self, &World { simulator: self.model()?.simulator, design: None }, request, trial)
+        run(self, &Population { simulator: self.model()?.simulator, design: None }, request, trial)
     }
 }
 
-/// Runs `template`'s analysis on fleets from `world`.
+/// Runs `template`'s analysis on fleets from `population`.
 pub(super) fn run(
     template: &Fleet,
-    world: &World,
+    population: &Population,
     request: &Request,
     trial: &Trial,
 ) -> Result<Vec<Coverage>> {
-    let (covers, truth) = (template.covers()?, world.simulator.law(0));
-    let frame =
-        Frame { axis: world.simulator.scheme.axis, location: truth.location, scale: truth.scale };
+    let (covers, truth) = (template.covers()?, population.simulator.law(0));
+    let frame = Frame {
+        axis: population.simulator.scheme.axis,
+        location: truth.location,
+        scale: truth.scale,
+    };
     let outcomes =
         judge_all(trial.samples, covers.len() * request.levels.len(), |index, outcomes| {
             let (mut stream, own) = streams(request, index)?;
-            let mut drawn = Drawn::default();
-            world.draw(&mut stream, &mut drawn);
+            let mut drawn = DataSet::default();
+            population.draw(&mut stream, &mut drawn);
             let analysis =
-                Fleet { sample: drawn.sample(), censoring: world.censoring(), ..*template };
+                Fleet { sample: drawn.sample(), censoring: population.censoring(), ..*template };
             let (bounds, name) = match trial.baseline {
                 Some(baseline) => (baseline.for_fleet(&analysis, &own)?, baseline.name()),
                 None => bounds_and_method(analysis.predict(&own)?),

@@ -1,6 +1,6 @@
 //! Coverage of predictions of a continuous value.
 
-use super::world::{Drawn, World};
+use super::population::{DataSet, Population};
 use super::{Coverage, Outcome, Trial, judge_all, streams};
 use crate::analysis::measurements::Measurements;
 use crate::calibration::bootstrap::{self, Calibrated};
@@ -27,12 +27,12 @@ impl Measurements<'_> {
     /// covariates and censoring.
     pub fn coverage(&self, request: &Request, trial: &Trial) -> Result<Vec<Coverage>> {
         trial.check(request)?;
-        let (world, futures) = self.fitted_world()?;
-        run(self, &world, &futures, request, trial)
+        let (population, futures) = self.fitted_population()?;
+        run(self, &population, &futures, request, trial)
     }
 
     /// The fitted model, and each point's law of one new value on the natural axis.
-    pub(super) fn fitted_world(&self) -> Result<(World<'_>, Vec<Scaled>)> {
+    pub(super) fn fitted_population(&self) -> Result<(Population<'_>, Vec<Scaled>)> {
         let Some((family, measured)) =
             self.family().and_then(|family| Some((family, family.measured()?)))
         else {
@@ -44,21 +44,21 @@ impl Measurements<'_> {
         };
         let estimates = self.model()?.estimates();
         let Some(law) = estimates.law else { unreachable!("built-in families report their law") };
-        let (axis, census) = (
+        let (axis, tally) = (
             Axis::natural(measured.log),
-            self.sample.census(measured.log.then_some(family.name()))?,
+            self.sample.tally(measured.log.then_some(family.name()))?,
         );
         let mut rows = self.sample.working_rows(axis);
         let regression = self.regression.filter(|_| !estimates.coefficients.is_empty());
-        let origins: Vec<usize> = rows.iter().map(|row| row.index).collect();
+        let origins: Vec<usize> = rows.iter().map(|row| row.position).collect();
         rows.iter_mut()
             .enumerate()
-            .for_each(|(index, row)| row.index = if regression.is_some() { index } else { 0 });
+            .for_each(|(index, row)| row.covariates = if regression.is_some() { index } else { 0 });
         let scheme =
-            Scheme::infer(&rows, axis, self.censoring.stops_at_failure(&census)?, f64::INFINITY);
+            Scheme::infer(&rows, axis, self.censoring.stops_at_failure(&tally)?, f64::INFINITY);
         let Some(regression) = regression else {
             let simulator = Simulator::new(scheme, law.standard, vec![law.location], law.scale);
-            return Ok((World { simulator, design: None }, vec![law; self.ages.len().max(1)]));
+            return Ok((Population { simulator, design: None }, vec![law; self.ages.len().max(1)]));
         };
         let link = Response::gamma(regression.link)?;
         let location = |design: &Design, row: usize| {
@@ -79,17 +79,21 @@ impl Measurements<'_> {
         let locations = origins.iter().map(|&row| location(&regression.data, row)).collect();
         let simulator = Simulator::new(scheme, law.standard, locations, law.scale);
         Ok((
-            World { simulator, design: Some((regression, origins)) },
+            Population { simulator, design: Some((regression, origins)) },
             (0..regression.points()).map(future).collect(),
         ))
     }
 
-    /// This analysis of a data set from `world`.
-    pub(super) fn on<'b>(&'b self, world: &'b World, drawn: &'b Drawn) -> Measurements<'b> {
+    /// This analysis of a data set from `population`.
+    pub(super) fn on<'b>(
+        &'b self,
+        population: &'b Population,
+        drawn: &'b DataSet,
+    ) -> Measurements<'b> {
         Measurements {
             sample: drawn.sample(),
-            regression: world.regression(drawn),
-            censoring: world.censoring(),
+            regression: population.regression(drawn),
+            censoring: population.censoring(),
             ..*self
         }
     }
@@ -123,17 +127,17 @@ impl Measurements<'_> {
     }
 }
 
-/// One large simulation of the statistic, if it is a pivot in this world.
+/// One large simulation of the statistic, if it is a pivot in this population.
 fn shared_pivot(
     template: &Measurements,
-    world: &World,
+    population: &Population,
     request: &Request,
     trial: &Trial,
 ) -> Result<Option<(Calibrated, usize)>> {
     let (mut stream, mut own) = streams(request, trial.samples)?;
-    let mut drawn = Drawn::default();
-    world.draw(&mut stream, &mut drawn);
-    let analysis = template.on(world, &drawn);
+    let mut drawn = DataSet::default();
+    population.draw(&mut stream, &mut drawn);
+    let analysis = template.on(population, &drawn);
     // An error that is not this data set's alone will be met again with the others.
     let Ok(model) = analysis.model() else { return Ok(None) };
     own.replicates =
@@ -146,23 +150,23 @@ fn shared_pivot(
     Ok(calibration.simulate()?.map(|simulated| (simulated, own.replicates)))
 }
 
-/// Runs `template`'s analysis on data sets from `world`. `futures` are the points' true laws.
+/// Runs `template`'s analysis on data sets from `population`. `futures` are the points' true laws.
 pub(super) fn run(
     template: &Measurements,
-    world: &World,
+    population: &Population,
     futures: &[Scaled],
     request: &Request,
     trial: &Trial,
 ) -> Result<Vec<Coverage>> {
     let (plan, levels, axis) =
-        (Plan::of(template.target)?, request.levels.len(), world.simulator.scheme.axis);
-    crate::runtime::ensure_memory(32 * world.simulator.scheme.units() as usize)?;
-    let shared = shared_pivot(template, world, request, trial)?;
+        (Plan::of(template.target)?, request.levels.len(), population.simulator.scheme.axis);
+    crate::runtime::ensure_memory(32 * population.simulator.scheme.units() as usize)?;
+    let shared = shared_pivot(template, population, request, trial)?;
     let outcomes = judge_all(trial.samples, futures.len() * levels, |index, outcomes| {
         let (mut stream, own) = streams(request, index)?;
-        let mut drawn = Drawn::default();
-        world.draw(&mut stream, &mut drawn);
-        let analysis = template.on(world, &drawn);
+        let mut drawn = DataSet::default();
+        population.draw(&mut stream, &mut drawn);
+        let analysis = template.on(population, &drawn);
         let (bounds, name) = match trial.baseline {
             Some(baseline) => (baseline.for_measurements(&analysis, &own)?, baseline.name()),
             None => {

@@ -7,8 +7,8 @@ mod baseline;
 mod counts;
 mod fleet;
 mod measurements;
+mod population;
 mod study;
-mod world;
 
 pub use baseline::Baseline;
 pub use study::{Layout, Study};

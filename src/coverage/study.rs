@@ -1,6 +1,6 @@
 //! One cell of a coverage study: a family with true parameters, and a way to sample it.
 
-use super::world::World;
+use super::population::Population;
 use super::{Coverage, Trial, counts, fleet, measurements};
 use crate::analysis::counts::{Counts, check_size};
 use crate::analysis::fleet::Fleet;
@@ -118,7 +118,7 @@ impl<'a> Study<'a> {
                 let template =
                     Fleet { max_age, fixed, ..Fleet::new(self.family, Sample::new(&[]), horizons) };
                 template.covers()?;
-                fleet::run(&template, &self.world(law)?, request, trial)
+                fleet::run(&template, &self.population(law)?, request, trial)
             }
             _ => {
                 let template = Measurements {
@@ -129,7 +129,7 @@ impl<'a> Study<'a> {
                 };
                 measurements::run(
                     &template,
-                    &self.world(law)?,
+                    &self.population(law)?,
                     &vec![law; template.points()],
                     request,
                     trial,
@@ -138,7 +138,7 @@ impl<'a> Study<'a> {
         }
     }
 
-    fn world(&self, law: Scaled) -> Result<World<'static>> {
+    fn population(&self, law: Scaled) -> Result<Population<'static>> {
         let Some(measured) = self.family.measured() else {
             refuse!(
                 Unsupported,
@@ -181,7 +181,7 @@ impl<'a> Study<'a> {
             vec![law.location],
             law.scale,
         );
-        Ok(World { simulator, design: None })
+        Ok(Population { simulator, design: None })
     }
 }
 

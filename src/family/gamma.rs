@@ -28,7 +28,7 @@ pub static FAMILY: Family = Family {
 };
 
 fn fit<'a>(family: &Measured, problem: &Problem<'a>) -> Result<Model<'a>> {
-    let simple = problem.census.is_complete() && problem.ages.is_empty();
+    let simple = problem.tally.is_complete() && problem.ages.is_empty();
     match (problem.regression, problem.fixed) {
         (Some(regression), _) if simple && !regression.has_precision() => {
             gamma_glm::fit(problem, regression)

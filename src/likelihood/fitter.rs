@@ -58,7 +58,7 @@ impl Fit {
         self.law = other.law;
     }
 
-    pub fn precision(&self) -> f64 {
+    pub fn inverse_scale(&self) -> f64 {
         self.theta[self.theta.len() - 1]
     }
 }
@@ -108,14 +108,14 @@ impl Fitter {
         // A start that puts a value far into a steep tail can fail; a wider law cannot.
         for shrink in [1.0, 0.1, 1e-3] {
             fit.theta.iter_mut().zip(&self.start).for_each(|(x, start)| *x = shrink * start);
-            let summit = self.newton.maximise(&mut fit.theta, free, |theta, derivatives| {
+            let maximum = self.newton.maximise(&mut fit.theta, free, |theta, derivatives| {
                 checkpoint(table.len() + 16)?;
                 let data = table.ln_likelihood(law, theta, derivatives, &mut self.scratch);
                 Ok(if data.is_finite() { data + term(law, theta, derivatives) } else { data })
             });
-            match summit {
-                Ok(summit) if summit.attained && fit.precision() > 0.0 => {
-                    fit.value = summit.value;
+            match maximum {
+                Ok(maximum) if maximum.attained && fit.inverse_scale() > 0.0 => {
+                    fit.value = maximum.value;
                     return Ok(());
                 }
                 Err(Error::NoFit(_)) if scale_moves => {}
@@ -137,7 +137,7 @@ impl Fitter {
             fit.restart_from(&nearest.ok_or_else(no_maximum)?.1);
             if shape == Shape::Gamma {
                 fit.law = Standard::log_gamma(place.exp());
-                let stretch = unit / place.exp() / fit.precision();
+                let stretch = unit / place.exp() / fit.inverse_scale();
                 fit.theta.iter_mut().for_each(|x| *x *= stretch);
             } else {
                 fit.law = Standard::log_gamma(lambda_at(place, reach));

@@ -2,7 +2,7 @@
 
 use crate::error::{Result, refuse};
 use crate::numeric::law::{Law, Probability};
-use crate::numeric::newton::{Derivatives, Newton, Summit};
+use crate::numeric::newton::{Derivatives, Maximum, Newton};
 use crate::numeric::special::{exp_excess, half_deviance};
 use crate::numeric::standard::{Jet, Standard};
 use crate::runtime::checkpoint;
@@ -139,28 +139,28 @@ pub struct Glm {
     pub response: Response,
     /// Multiplies the deviance inside the fit, so that tolerances are on the log likelihood's
     /// scale.
-    pub precision: f64,
+    pub inverse_dispersion: f64,
     newton: Newton,
 }
 
 impl Glm {
-    pub fn new(response: Response, precision: f64) -> Self {
-        Self { response, precision, newton: Newton::default() }
+    pub fn new(response: Response, inverse_dispersion: f64) -> Self {
+        Self { response, inverse_dispersion, newton: Newton::default() }
     }
 
-    /// Moves `coefficients` to the fit. The summit's value is minus half the deviance.
+    /// Moves `coefficients` to the fit. The maximum's value is minus half the deviance.
     pub fn fit(
         &mut self,
         covariates: &Covariates,
         cases: &[(usize, Case)],
         extra: Option<Extra>,
         coefficients: &mut [f64],
-    ) -> Result<Summit> {
-        let (response, precision) = (self.response, self.precision);
+    ) -> Result<Maximum> {
+        let (response, inverse_dispersion) = (self.response, self.inverse_dispersion);
         let objective = |beta: &[f64], derivatives: &mut Derivatives| {
             checkpoint(4 * cases.len())?;
             let mut add = |(rows, index, case): Extra| {
-                let weight = precision * case.weight;
+                let weight = inverse_dispersion * case.weight;
                 let [value, first, second] = response.jet(case, rows.predictor(index, beta));
                 derivatives.add(rows.row(index), weight * first, weight * second);
                 weight * value
@@ -168,7 +168,7 @@ impl Glm {
             let data: f64 = cases.iter().map(|&(index, case)| add((covariates, index, case))).sum();
             Ok(data + extra.map_or(0.0, add))
         };
-        let summit = self.newton.maximise(coefficients, covariates.width, objective)?;
-        Ok(Summit { value: summit.value / precision, ..summit })
+        let maximum = self.newton.maximise(coefficients, covariates.width, objective)?;
+        Ok(Maximum { value: maximum.value / inverse_dispersion, ..maximum })
     }
 }

@@ -84,7 +84,7 @@ impl MlFit {
             fitted => fitted?,
         }
         fit.law = best.law;
-        fit.scale /= best.precision();
+        fit.scale /= best.inverse_scale();
         fit.coordinates.iter_mut().zip(&best.theta).for_each(|(x, step)| *x += fit.scale * step);
         fit.standardise(rows, basis);
         if !(fit.scale.is_normal() && fit.coordinates.iter().all(|x| x.is_finite())) {
@@ -97,13 +97,13 @@ impl MlFit {
     fn rough(rows: &[Row], basis: &Basis, shape: Shape, known_scale: Option<f64>) -> Result<Self> {
         let typical = |row: &Row| {
             let end = row.finite_ends().last();
-            end.map_or(0.0, |end| end - basis.data.offsets[row.index])
+            end.map_or(0.0, |end| end - basis.data.offsets[row.covariates])
         };
         let mut coordinates = basis.project(rows.iter().map(typical));
         let (mut low, mut high, mut size) = (0.0_f64, 0.0_f64, 0.0_f64);
         for row in rows {
             for end in row.finite_ends() {
-                let residual = end - basis.data.predictor(row.index, &coordinates);
+                let residual = end - basis.data.predictor(row.covariates, &coordinates);
                 (low, high, size) = (low.min(residual), high.max(residual), size.max(end.abs()));
             }
         }
@@ -133,7 +133,7 @@ impl MlFit {
 
     fn standardise(&mut self, rows: &[Row], basis: &Basis) {
         let standardise = |row: &Row| {
-            let location = basis.data.predictor(row.index, &self.coordinates);
+            let location = basis.data.predictor(row.covariates, &self.coordinates);
             let [lower, upper] = [row.lower, row.upper].map(|end| (end - location) / self.scale);
             Row { lower, upper, ..*row }
         };

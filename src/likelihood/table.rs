@@ -100,7 +100,7 @@ impl Table {
             part.clear();
         }
         rows.for_each(|row| {
-            let x = covariates.row(row.index);
+            let x = covariates.row(row.covariates);
             match (row.lower.is_finite(), row.upper.is_finite()) {
                 _ if row.is_exact() => self.exact.push(x, &[row.lower], row.weight),
                 (true, true) => self.intervals.push(x, &[row.lower, row.upper], row.weight),

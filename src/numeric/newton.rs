@@ -50,7 +50,7 @@ impl Derivatives {
 
 /// Where the iteration ended.
 #[derive(Debug, Clone, Copy)]
-pub struct Summit {
+pub struct Maximum {
     pub value: f64,
     /// False if the value has settled while the parameters run off to infinity.
     pub attained: bool,
@@ -80,7 +80,7 @@ impl Newton {
         theta: &mut [f64],
         free: usize,
         mut objective: impl FnMut(&[f64], &mut Derivatives) -> Result<f64>,
-    ) -> Result<Summit> {
+    ) -> Result<Maximum> {
         let size = theta.len();
         self.derivatives.reset(size);
         let mut value = objective(theta, &mut self.derivatives)?;
@@ -97,9 +97,9 @@ impl Newton {
                 flat_steps += 1;
                 if stride < 1e-4 {
                     theta.iter_mut().zip(&self.step).for_each(|(x, step)| *x += step);
-                    return Ok(Summit { value: value + gain, attained: true });
+                    return Ok(Maximum { value: value + gain, attained: true });
                 } else if flat_steps > 6 {
-                    return Ok(Summit { value, attained: false });
+                    return Ok(Maximum { value, attained: false });
                 }
             }
             let mut length = f64::min(boost, 4.0 / stride);
@@ -116,7 +116,7 @@ impl Newton {
                 (length, halvings) = (0.4 * length, halvings + 1);
                 if gain < 1e-6 + 1e3 * noise && halvings > 3 {
                     // Rounding in the objective hides what little is left to gain.
-                    return Ok(Summit { value, attained: stride < 1e-2 });
+                    return Ok(Maximum { value, attained: stride < 1e-2 });
                 } else if halvings > 60 {
                     return Err(no_maximum());
                 }

@@ -1,7 +1,7 @@
 //! The data: checked, put on a working scale, and simulated as they were observed.
 
 pub mod axis;
-pub mod limits;
+pub mod censoring_times;
 pub mod regression;
 pub mod scheme;
 pub mod simulator;
@@ -32,16 +32,25 @@ pub struct Sample<'a> {
     weights: Option<&'a [f64]>,
 }
 
-/// `weight` units known to lie between `lower` and `upper`, from row `index` of the data.
+/// `weight` units known to lie between `lower` and `upper`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Row {
     pub lower: f64,
     pub upper: f64,
     pub weight: f64,
-    pub index: usize,
+    /// Its place in the user's data, counted from 0.
+    pub position: usize,
+    /// Its row of a fit's [`Covariates`](regression::Covariates). One sample has a single row.
+    pub covariates: usize,
 }
 
 impl Row {
+    /// A row of a simulated data set, which has no place in the user's.
+    #[inline]
+    pub fn simulated(lower: f64, upper: f64, weight: f64, covariates: usize) -> Self {
+        Self { lower, upper, weight, position: 0, covariates }
+    }
+
     #[inline]
     pub fn is_exact(&self) -> bool {
         self.lower == self.upper
@@ -76,7 +85,7 @@ pub(crate) fn merge_rows(rows: &mut Vec<Row>) {
 
 /// What one pass over a checked sample learns.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Census {
+pub(crate) struct Tally {
     pub units: f64,
     pub exact: f64,
     /// Units that are right-censored.
@@ -89,7 +98,7 @@ pub(crate) struct Census {
     pub first_survivor: f64,
 }
 
-impl Census {
+impl Tally {
     pub fn is_complete(&self) -> bool {
         self.exact == self.units
     }
@@ -154,7 +163,8 @@ impl<'a> Sample<'a> {
             lower,
             upper,
             weight: weights.map_or(1.0, |weights| weights[index]),
-            index,
+            position: index,
+            covariates: 0,
         };
         self.lower.iter().zip(self.upper).enumerate().map(row).filter(|row| row.weight != 0.0)
     }
@@ -193,9 +203,9 @@ impl<'a> Sample<'a> {
     }
 
     /// Checks the sample for a family, which is named if it needs `positive` values.
-    pub(crate) fn census(&self, positive: Option<&str>) -> Result<Census> {
+    pub(crate) fn tally(&self, positive: Option<&str>) -> Result<Tally> {
         self.check_lengths()?;
-        let mut census = Census {
+        let mut tally = Tally {
             units: 0.0,
             exact: 0.0,
             survivors: 0.0,
@@ -206,35 +216,35 @@ impl<'a> Sample<'a> {
         };
         for row in self.rows() {
             if row.weight != 1.0 {
-                check_count(row.weight, "weights", row.index)?;
+                check_count(row.weight, "weights", row.position)?;
             }
             check_row(&row, positive)?;
-            census.units += row.weight;
+            tally.units += row.weight;
             if row.is_exact() {
-                census.exact += row.weight;
-                census.last_exact = census.last_exact.max(row.lower);
+                tally.exact += row.weight;
+                tally.last_exact = tally.last_exact.max(row.lower);
             } else if row.is_survivor() {
-                census.survivors += row.weight;
-                census.first_survivor = census.first_survivor.min(row.lower);
+                tally.survivors += row.weight;
+                tally.first_survivor = tally.first_survivor.min(row.lower);
             }
             for end in row.finite_ends().filter(|&end| positive.is_none() || end > 0.0) {
-                (census.least, census.greatest) = (census.least.min(end), census.greatest.max(end));
+                (tally.least, tally.greatest) = (tally.least.min(end), tally.greatest.max(end));
             }
         }
         checkpoint(self.len())?;
-        if census.units == 0.0 {
+        if tally.units == 0.0 {
             refuse!(
                 Data,
                 "`x` has no observations. Give at least one value with a weight above 0."
             );
         }
-        Ok(census)
+        Ok(tally)
     }
 }
 
 #[inline]
 fn check_row(row: &Row, positive: Option<&str>) -> Result<()> {
-    let (lower, upper, position) = (row.lower, row.upper, row.index + 1);
+    let (lower, upper, position) = (row.lower, row.upper, row.position + 1);
     if lower.is_nan() || upper.is_nan() {
         refuse!(Data, "`x` is missing at position {position}. Remove that value.");
     }

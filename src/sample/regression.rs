@@ -166,7 +166,7 @@ impl<'a> Regression<'a> {
     pub(crate) fn factorise(&self, rows: &[Row], weights: Vec<f64>) -> Result<(Qr, Vec<Vec<f64>>)> {
         ensure_memory(2 * rows.len() * self.columns)?;
         let columns = self.data.matrix.chunks(self.data.matrix.len() / self.columns);
-        let used = columns.map(|column| rows.iter().map(|row| column[row.index]).collect());
+        let used = columns.map(|column| rows.iter().map(|row| column[row.position]).collect());
         let qr = Qr::new(used.collect(), weights, self.rank_tolerance)?;
         if qr.rank() == 0 {
             refuse!(Data, "Every predictor is zero. Add an intercept.");
@@ -227,11 +227,10 @@ pub struct Basis {
 }
 
 impl Basis {
-    /// Builds the basis and points each row's `index` at its covariates. Offsets are divided by
+    /// Builds the basis and points each row at its covariates. Offsets are divided by
     /// `unit`.
     pub fn new(regression: Option<&Regression>, rows: &mut [Row], unit: f64) -> Result<Self> {
         let Some(regression) = regression else {
-            rows.iter_mut().for_each(|row| row.index = 0);
             return Ok(Self {
                 data: Covariates::constant(),
                 new: Covariates::constant(),
@@ -242,14 +241,17 @@ impl Basis {
         let data = Covariates {
             width: qr.rank(),
             values: (0..rows.len()).flat_map(|i| qr.basis.iter().map(move |q| q[i])).collect(),
-            offsets: rows.iter().map(|row| regression.data.offset_at(row.index) / unit).collect(),
+            offsets: rows
+                .iter()
+                .map(|row| regression.data.offset_at(row.position) / unit)
+                .collect(),
         };
         let new = Covariates {
             width: qr.rank(),
             offsets: (0..points.len()).map(|i| regression.new.offset_at(i) / unit).collect(),
             values: points.concat(),
         };
-        rows.iter_mut().enumerate().for_each(|(index, row)| row.index = index);
+        rows.iter_mut().enumerate().for_each(|(index, row)| row.covariates = index);
         Ok(Self { data, new, qr: Some(qr) })
     }
 

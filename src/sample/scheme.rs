@@ -1,8 +1,8 @@
-//! How the data were watched, inferred from them so that replicates can be censored alike.
+//! How the data were observed, inferred from them so that replicates can be censored alike.
 
 use super::axis::Axis;
-use super::limits::{Limit, Limits};
-use super::{Census, Row};
+use super::censoring_times::{CensoringLaw, CensoringTime};
+use super::{Row, Tally};
 use crate::error::{Result, refuse};
 use crate::numeric::random::Stream;
 
@@ -21,8 +21,8 @@ pub enum Censoring {
 
 impl Censoring {
     /// Whether replicates stop at a failure number.
-    pub(crate) fn stops_at_failure(self, census: &Census) -> Result<bool> {
-        let could = census.stopped_at_last_failure();
+    pub(crate) fn stops_at_failure(self, tally: &Tally) -> Result<bool> {
+        let could = tally.stopped_at_last_failure();
         if self == Self::Failure && !could {
             refuse!(
                 Argument,
@@ -30,19 +30,19 @@ impl Censoring {
                  last failure time. Use \"time\" or \"auto\"."
             );
         }
-        Ok(could && !census.is_complete() && self != Self::Time)
+        Ok(could && !tally.is_complete() && self != Self::Time)
     }
 
     /// The scheme that this choice means for the data, if any are censored.
-    pub(crate) fn resolve(self, census: &Census) -> Result<Option<Self>> {
-        let scheme = if self.stops_at_failure(census)? { Self::Failure } else { Self::Time };
-        Ok((!census.is_complete()).then_some(scheme))
+    pub(crate) fn resolve(self, tally: &Tally) -> Result<Option<Self>> {
+        let scheme = if self.stops_at_failure(tally)? { Self::Failure } else { Self::Time };
+        Ok((!tally.is_complete()).then_some(scheme))
     }
 }
 
 /// How a failure between a unit's limits is recorded.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
-pub enum Watch {
+pub enum Recording {
     Exact,
     /// At the inspections that all units share.
     Scheduled,
@@ -51,26 +51,26 @@ pub enum Watch {
         anchor: f64,
         period: f64,
     },
-    /// As a randomly chosen observed unit was: a censored unit does not show how it was watched.
-    Borrowed,
+    /// As a randomly chosen observed failure was: a censored unit does not show it.
+    Unknown,
 }
 
-/// Units that share covariates and were watched alike.
+/// Units that share covariates and were observed alike.
 #[derive(Debug, Clone, Copy)]
 pub struct Group {
-    pub index: usize,
+    pub covariates: usize,
     pub count: f64,
     /// Minus the detection limit.
-    pub left: Limit,
-    pub right: Limit,
-    pub watch: Watch,
+    pub left: CensoringTime,
+    pub right: CensoringTime,
+    pub recording: Recording,
 }
 
 impl Group {
     /// `count` units whose values are exact between two limits.
     pub fn between(left: f64, right: f64, count: f64) -> Self {
-        let (left, right) = (Limit::Known(-left), Limit::Known(right));
-        Self { index: 0, count, left, right, watch: Watch::Exact }
+        let (left, right) = (CensoringTime::Known(-left), CensoringTime::Known(right));
+        Self { covariates: 0, count, left, right, recording: Recording::Exact }
     }
 }
 
@@ -79,12 +79,12 @@ pub struct Scheme {
     pub groups: Vec<Group>,
     /// The failure number at which observation stops.
     pub stop: Option<f64>,
-    pub left: Limits,
-    pub right: Limits,
+    pub left: CensoringLaw,
+    pub right: CensoringLaw,
     pub axis: Axis,
     schedule: Vec<f64>,
-    /// The observed units' watches, with cumulative weights.
-    lenders: Vec<(f64, Watch)>,
+    /// How the observed failures were recorded, with the running total of their weights.
+    seen_recordings: Vec<(f64, Recording)>,
 }
 
 fn mirrored(row: Row) -> Row {
@@ -94,8 +94,8 @@ fn mirrored(row: Row) -> Row {
 impl Scheme {
     /// A scheme whose limits are all known.
     pub fn planned(groups: Vec<Group>, stop: Option<f64>, axis: Axis) -> Self {
-        let (left, right) = (Limits::default(), Limits::default());
-        Self { groups, stop, left, right, axis, schedule: Vec::new(), lenders: Vec::new() }
+        let (left, right) = (CensoringLaw::default(), CensoringLaw::default());
+        Self { groups, stop, left, right, axis, schedule: Vec::new(), seen_recordings: Vec::new() }
     }
 
     /// The scheme of `rows`, which are on `axis`. `beyond` is the time limit of a unit that
@@ -105,7 +105,7 @@ impl Scheme {
         if stops_at_failure || rows.iter().all(Row::is_exact) {
             for row in rows {
                 let unlimited = Group::between(f64::NEG_INFINITY, f64::INFINITY, row.weight);
-                scheme.add(Group { index: row.index, ..unlimited });
+                scheme.add(Group { covariates: row.covariates, ..unlimited });
             }
             let failures = rows.iter().filter(|row| row.is_exact()).map(|row| row.weight);
             scheme.stop = stops_at_failure.then(|| failures.sum());
@@ -113,7 +113,10 @@ impl Scheme {
             // Each unit was looked at once.
             for row in rows {
                 let time = row.finite_ends().next().unwrap_or(f64::NEG_INFINITY);
-                scheme.add(Group { index: row.index, ..Group::between(time, time, row.weight) });
+                scheme.add(Group {
+                    covariates: row.covariates,
+                    ..Group::between(time, time, row.weight)
+                });
             }
         } else {
             scheme.infer_limits(rows, beyond);
@@ -122,35 +125,36 @@ impl Scheme {
     }
 
     fn infer_limits(&mut self, rows: &[Row], beyond: f64) {
-        self.right = Limits::estimate(rows.iter().copied(), beyond);
-        self.left = Limits::estimate(rows.iter().copied().map(mirrored), f64::INFINITY);
+        self.right = CensoringLaw::estimate(rows.iter().copied(), beyond);
+        self.left = CensoringLaw::estimate(rows.iter().copied().map(mirrored), f64::INFINITY);
         self.schedule = shared_schedule(rows, self.axis);
         let mut total = 0.0;
         for row in rows.iter().filter(|row| row.is_bounded()) {
             total += row.weight;
-            let watch = self.watch_of(row);
-            self.lenders.pop_if(|last| last.1 == watch);
-            self.lenders.push((total, watch));
+            let recording = self.recording_of(row);
+            self.seen_recordings.pop_if(|last| last.1 == recording);
+            self.seen_recordings.push((total, recording));
         }
-        let usual = if let [(_, only)] = self.lenders[..] { only } else { Watch::Borrowed };
+        let usual =
+            if let [(_, only)] = self.seen_recordings[..] { only } else { Recording::Unknown };
         let group = |row: &Row| Group {
-            index: row.index,
+            covariates: row.covariates,
             count: row.weight,
             left: self.left.of(mirrored(*row)),
             right: self.right.of(*row),
-            watch: if row.is_bounded() { self.watch_of(row) } else { usual },
+            recording: if row.is_bounded() { self.recording_of(row) } else { usual },
         };
         let mut groups: Vec<Group> = rows.iter().map(group).collect();
         groups.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
         groups.into_iter().for_each(|group| self.add(group));
     }
 
-    fn watch_of(&self, row: &Row) -> Watch {
+    fn recording_of(&self, row: &Row) -> Recording {
         let anchor = self.axis.value(row.lower);
         match () {
-            () if row.is_exact() => Watch::Exact,
-            () if !self.schedule.is_empty() => Watch::Scheduled,
-            () => Watch::Periodic { anchor, period: self.axis.value(row.upper) - anchor },
+            () if row.is_exact() => Recording::Exact,
+            () if !self.schedule.is_empty() => Recording::Scheduled,
+            () => Recording::Periodic { anchor, period: self.axis.value(row.upper) - anchor },
         }
     }
 
@@ -163,23 +167,24 @@ impl Scheme {
 
     /// The inspections on either side of a failure at `time`, which are equal if it is seen
     /// exactly.
-    pub fn bracket(&self, watch: Watch, time: f64, stream: &mut Stream) -> (f64, f64) {
-        match watch {
-            Watch::Exact => (time, time),
-            Watch::Scheduled => {
+    pub fn bracket(&self, recording: Recording, time: f64, stream: &mut Stream) -> (f64, f64) {
+        match recording {
+            Recording::Exact => (time, time),
+            Recording::Scheduled => {
                 let next = self.schedule.partition_point(|&inspection| inspection < time);
                 let before = self.schedule[..next].last().copied().unwrap_or(f64::NEG_INFINITY);
                 (before, self.schedule.get(next).copied().unwrap_or(f64::INFINITY))
             }
-            Watch::Periodic { anchor, period } => {
+            Recording::Periodic { anchor, period } => {
                 let passed = ((self.axis.value(time) - anchor) / period).floor();
                 let inspection = |number: f64| self.axis.working(anchor + number * period);
                 (inspection(passed), inspection(passed + 1.0))
             }
-            Watch::Borrowed => {
-                let target = stream.uniform() * self.lenders[self.lenders.len() - 1].0;
-                let lender = self.lenders.partition_point(|(total, _)| *total < target);
-                self.bracket(self.lenders[lender].1, time, stream)
+            Recording::Unknown => {
+                let target =
+                    stream.uniform() * self.seen_recordings[self.seen_recordings.len() - 1].0;
+                let seen = self.seen_recordings.partition_point(|(total, _)| *total < target);
+                self.bracket(self.seen_recordings[seen].1, time, stream)
             }
         }
     }
@@ -189,8 +194,8 @@ impl Scheme {
     }
 }
 
-fn key(group: &Group) -> (usize, Limit, Limit, Watch) {
-    (group.index, group.left, group.right, group.watch)
+fn key(group: &Group) -> (usize, CensoringTime, CensoringTime, Recording) {
+    (group.covariates, group.left, group.right, group.recording)
 }
 
 /// The inspection times, if the intervals come from one uneven schedule. Intervals that overlap,

@@ -1,7 +1,7 @@
 //! Draws data sets under a scheme, at a cost that follows failures and groups, not units.
 
-use super::limits::Limit;
-use super::scheme::{Group, Scheme, Watch};
+use super::censoring_times::CensoringTime;
+use super::scheme::{Group, Recording, Scheme};
 use super::{Row, merge_rows};
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::random::Stream;
@@ -23,18 +23,15 @@ pub struct Replicate {
 
 impl Replicate {
     pub fn rows(&self) -> impl Iterator<Item = Row> + Clone {
-        let row = |(i, &z): (usize, &f64)| Row {
-            lower: z,
-            upper: z,
-            weight: 1.0,
-            index: self.indices.get(i).copied().unwrap_or(0),
+        let row = |(i, &z): (usize, &f64)| {
+            Row::simulated(z, z, 1.0, self.indices.get(i).copied().unwrap_or(0))
         };
         self.exact.iter().enumerate().map(row).chain(self.censored.iter().copied())
     }
 
     fn censor(&mut self, index: usize, lower: f64, upper: f64, weight: f64) {
         if weight > 0.0 {
-            self.censored.push(Row { lower, upper, weight, index });
+            self.censored.push(Row::simulated(lower, upper, weight, index));
         }
     }
 }
@@ -62,8 +59,8 @@ impl Simulator {
     pub fn new(scheme: Scheme, standard: Standard, locations: Vec<f64>, scale: f64) -> Self {
         let mut simulator = Self { scheme, standard, locations, scale, windows: Vec::new() };
         let window = |group: &Group| match (group.left, group.right) {
-            (Limit::Known(left), Limit::Known(right)) => {
-                Some(simulator.window(group.index, -left, right, group.count))
+            (CensoringTime::Known(left), CensoringTime::Known(right)) => {
+                Some(simulator.window(group.covariates, -left, right, group.count))
             }
             _ => None,
         };
@@ -99,7 +96,7 @@ impl Simulator {
             }
             self.scheme.right.share(group.right, group.count, stream, |right, count, stream| {
                 self.scheme.left.share(group.left, count, stream, |left, count, stream| {
-                    let window = self.window(group.index, -left, right, count);
+                    let window = self.window(group.covariates, -left, right, count);
                     self.draw_group(&Group { count, ..*group }, window, stream, out);
                 });
             });
@@ -130,13 +127,18 @@ impl Simulator {
 
     /// Censors a complete replicate with covariates at its failure number `failures`.
     fn stop_at(&self, failures: usize, out: &mut Replicate) {
-        let timed = |row: Row| (self.law(row.index).at(row.lower), row);
+        let timed = |row: Row| (self.law(row.covariates).at(row.lower), row);
         let mut units: Vec<(f64, Row)> = out.rows().map(timed).collect();
         let end = units.select_nth_unstable_by(failures - 1, |a, b| a.0.total_cmp(&b.0)).1.0;
         (out.exact, out.indices) =
-            units[..failures].iter().map(|(_, row)| (row.lower, row.index)).unzip();
+            units[..failures].iter().map(|(_, row)| (row.lower, row.covariates)).unzip();
         for (_, row) in &units[failures..] {
-            out.censor(row.index, self.law(row.index).standardise(end), f64::INFINITY, 1.0);
+            out.censor(
+                row.covariates,
+                self.law(row.covariates).standardise(end),
+                f64::INFINITY,
+                1.0,
+            );
         }
     }
 
@@ -175,13 +177,13 @@ impl Simulator {
                 }
             }
         }
-        out.censor(group.index, f64::NEG_INFINITY, window.left, below);
-        out.censor(group.index, window.right, f64::INFINITY, above);
-        if group.watch != Watch::Exact {
+        out.censor(group.covariates, f64::NEG_INFINITY, window.left, below);
+        out.censor(group.covariates, window.right, f64::INFINITY, above);
+        if group.recording != Recording::Exact {
             self.inspect(group, window, first, stream, out);
         }
         if !self.is_one_sample() {
-            out.indices.resize(out.exact.len(), group.index);
+            out.indices.resize(out.exact.len(), group.covariates);
         }
     }
 
@@ -217,15 +219,15 @@ impl Simulator {
         stream: &mut Stream,
         out: &mut Replicate,
     ) {
-        let law = self.law(group.index);
+        let law = self.law(group.covariates);
         let mut kept = first;
         for i in first..out.exact.len() {
             let z = out.exact[i];
-            let (before, after) = self.scheme.bracket(group.watch, law.at(z), stream);
+            let (before, after) = self.scheme.bracket(group.recording, law.at(z), stream);
             let lower = law.standardise(before).max(window.left);
             let upper = law.standardise(after).min(window.right);
             if lower < upper {
-                out.censor(group.index, lower, upper, 1.0);
+                out.censor(group.covariates, lower, upper, 1.0);
             } else {
                 out.exact[kept] = z;
                 kept += 1;

@@ -28,8 +28,8 @@ struct Fitted {
 impl Fitted {
     fn refit(&mut self, basis: &Basis, start: &[f64]) -> Result<()> {
         self.coefficients.copy_from_slice(start);
-        let summit = self.glm.fit(&basis.data, &self.cases, None, &mut self.coefficients)?;
-        (self.value, self.separated) = (summit.value, !summit.attained);
+        let maximum = self.glm.fit(&basis.data, &self.cases, None, &mut self.coefficients)?;
+        (self.value, self.separated) = (maximum.value, !maximum.attained);
         Ok(())
     }
 
@@ -43,9 +43,9 @@ impl Fitted {
             (&model.basis.new, point, Case { y, size: model.new_sizes[point], weight: 1.0 });
         let mut coefficients =
             if self.separated { model.rough.clone() } else { self.coefficients.clone() };
-        let summit =
+        let maximum =
             self.glm.clone().fit(&model.basis.data, &self.cases, Some(extra), &mut coefficients)?;
-        Ok((summit.value, coefficients))
+        Ok((maximum.value, coefficients))
     }
 
     /// For each case whose fitted hits (+1) or misses (−1) have vanished, that sign.

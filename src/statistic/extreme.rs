@@ -151,12 +151,12 @@ mod tests {
             let mut replicate = Replicate { exact: vec![0.0; size], ..Replicate::default() };
             Standard::SmallestExtreme.fill(&mut Stream::new(seed, 0), &mut replicate.exact);
             let weight = (seed % 3 * 40) as f64;
-            replicate.censored.extend((weight > 0.0).then_some(Row {
-                lower: 0.3,
-                upper: f64::INFINITY,
+            replicate.censored.extend((weight > 0.0).then_some(Row::simulated(
+                0.3,
+                f64::INFINITY,
                 weight,
-                index: 0,
-            }));
+                0,
+            )));
             let column = |field: fn(Row) -> f64| replicate.rows().map(field).collect::<Vec<f64>>();
             let (lower, upper, weights) =
                 (column(|row| row.lower), column(|row| row.upper), column(|row| row.weight));

@@ -81,7 +81,7 @@ impl FleetModel {
         known_scale: Option<f64>,
         covers: Vec<Cover>,
     ) -> Result<Self> {
-        let failures = problem.census.units - problem.census.survivors;
+        let failures = problem.tally.units - problem.tally.survivors;
         let least_failures = if known_scale.is_some() { 1.0 } else { 2.0 };
         if failures == 0.0 {
             refuse!(
@@ -101,7 +101,7 @@ impl FleetModel {
         let (axis, rows, basis, ml) = fit_rows(problem, Shape::Known(law), known_scale)?;
         let frame = Frame { axis, location: ml.coordinates[0], scale: ml.scale };
         // No unit in service is older than the oldest one seen.
-        let oldest = axis.working(problem.census.greatest);
+        let oldest = axis.working(problem.tally.greatest);
         let scheme = Scheme::infer(&rows, axis, problem.stops_at_failure, oldest);
         let simulator = Simulator::new(scheme, law, vec![frame.location], frame.scale);
         let standardise =

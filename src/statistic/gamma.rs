@@ -63,7 +63,7 @@ pub fn fit<'a>(problem: &Problem<'a>) -> Result<Model<'a>> {
     let axis = problem.axis(0.0);
     let (gap, mean) = log_mean_gap(problem.sample.values(axis));
     let observed =
-        Fitted::new(GammaSummary { units: problem.census.units, averaged: problem.averaged, gap });
+        Fitted::new(GammaSummary { units: problem.tally.units, averaged: problem.averaged, gap });
     Ok(Box::new(Gamma {
         observed,
         shape: ml_shape(gap),

@@ -23,9 +23,9 @@ struct Fitted {
 
 impl Fitted {
     fn refit(&mut self, basis: &Basis) -> Result<()> {
-        let summit = self.glm.fit(&basis.data, &self.cases, None, &mut self.coefficients)?;
-        self.half_deviance = -summit.value;
-        if summit.attained { Ok(()) } else { Err(no_maximum()) }
+        let maximum = self.glm.fit(&basis.data, &self.cases, None, &mut self.coefficients)?;
+        self.half_deviance = -maximum.value;
+        if maximum.attained { Ok(()) } else { Err(no_maximum()) }
     }
 
     fn zeta(&mut self, model: &GammaGlm, point: usize, w: f64) -> Result<f64> {
@@ -76,12 +76,9 @@ struct GammaGlm {
 pub fn fit<'a>(problem: &Problem<'a>, regression: &Regression) -> Result<Model<'a>> {
     let response = Response::gamma(regression.link)?;
     let power = if let Response::Gamma { power } = response { power } else { 0.0 };
-    let origin = if power == 0.0 {
-        1.0
-    } else {
-        problem.census.least.sqrt() * problem.census.greatest.sqrt()
-    };
-    let (axis, unit, units) = (Axis::Log { origin }, origin.powf(power), problem.census.units);
+    let origin =
+        if power == 0.0 { 1.0 } else { problem.tally.least.sqrt() * problem.tally.greatest.sqrt() };
+    let (axis, unit, units) = (Axis::Log { origin }, origin.powf(power), problem.tally.units);
     let mut rows = problem.sample.working_rows(axis);
     let basis = Basis::new(Some(regression), &mut rows, unit)?;
     if problem.fixed.is_none() {
@@ -89,7 +86,7 @@ pub fn fit<'a>(problem: &Problem<'a>, regression: &Regression) -> Result<Model<'
     }
     let cases: Vec<_> = rows
         .iter()
-        .map(|row| (row.index, Case { y: row.lower, size: 1.0, weight: row.weight }))
+        .map(|row| (row.covariates, Case { y: row.lower, size: 1.0, weight: row.weight }))
         .collect();
     let start = |target: &dyn Fn(Case) -> f64| {
         basis.project(cases.iter().map(|&(i, case)| target(case) - basis.data.offsets[i]))
@@ -112,7 +109,7 @@ pub fn fit<'a>(problem: &Problem<'a>, regression: &Regression) -> Result<Model<'
                  terms or more data."
             );
         }
-        observed.glm.precision =
+        observed.glm.inverse_dispersion =
             problem.fixed.unwrap_or_else(|| ml_shape(observed.half_deviance / units));
     }
     let mut frames = Vec::new();
@@ -128,7 +125,7 @@ pub fn fit<'a>(problem: &Problem<'a>, regression: &Regression) -> Result<Model<'
         }
         frames.push(Frame { axis, location, scale: 1.0 });
     }
-    let (shape, known_shape) = (observed.glm.precision, problem.fixed.is_some());
+    let (shape, known_shape) = (observed.glm.inverse_dispersion, problem.fixed.is_some());
     Ok(Box::new(GammaGlm {
         observed,
         basis,

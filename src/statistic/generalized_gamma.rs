@@ -129,7 +129,7 @@ pub fn fit<'a>(problem: &Problem<'a>) -> Result<Model<'a>> {
         full,
         law: ml.standard,
         frame,
-        units: problem.census.units as usize,
+        units: problem.tally.units as usize,
     }))
 }
 

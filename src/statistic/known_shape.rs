@@ -50,19 +50,19 @@ pub fn fit<'a>(problem: &Problem<'a>, shape: f64, power: f64) -> Result<Model<'a
         single.standard = Standard::SmallestExtreme;
     }
     single.scale /= power;
-    let census = problem.census;
+    let tally = problem.tally;
     let memoryless = shape == 1.0
         && problem.regression.is_none()
-        && (census.is_complete() || problem.stops_at_failure);
+        && (tally.is_complete() || problem.stops_at_failure);
     if !(problem.is_plain() || memoryless) {
         return location_scale::fit(problem, Shape::Known(single.standard), Some(single.scale));
     }
     let axis = problem.axis(0.0);
     let (gap, mean) =
         log_mean_gap(problem.sample.values(axis).map(|(w, weight)| (power * w, weight)));
-    let location = (gap + mean + (census.units / census.exact).ln()) / power;
+    let location = (gap + mean + (tally.units / tally.exact).ln()) / power;
     let frame = Frame { axis, location, scale: 1.0 / power };
-    let (future, data) = (problem.averaged * shape, census.exact * shape);
+    let (future, data) = (problem.averaged * shape, tally.exact * shape);
     let point = |index: usize| Point {
         pivot: MeanRatio { future, data, law: LogRatio::new(future, data) },
         frame,

@@ -172,7 +172,7 @@ pub fn fit_rows(
     ensure_memory(16 * problem.sample.len())?;
     let axis = problem.axis(known_scale.unwrap_or(0.0));
     let mut rows = problem.sample.working_rows(axis);
-    if problem.regression.is_none() && !problem.census.is_complete() {
+    if problem.regression.is_none() && !problem.tally.is_complete() {
         merge_rows(&mut rows);
     }
     let basis = Basis::new(problem.regression, &mut rows, axis.unit())?;
@@ -225,7 +225,7 @@ pub fn fit<'a>(problem: &Problem<'a>, shape: Shape, known_scale: Option<f64>) ->
     };
     observed.prepare(&ml.table, &ml.start())?;
 
-    let census = problem.census;
+    let tally = problem.tally;
     let plain = basis.is_one_sample() && aged == 0 && known_scale.is_none();
     let shortcut = match shape {
         Shape::Known(Standard::SmallestExtreme) if plain => rows
@@ -238,10 +238,9 @@ pub fn fit<'a>(problem: &Problem<'a>, shape: Shape, known_scale: Option<f64>) ->
             .then_some(-1.0),
         _ => None,
     };
-    let equivariant = census.is_complete() || (problem.stops_at_failure && basis.is_one_sample());
+    let equivariant = tally.is_complete() || (problem.stops_at_failure && basis.is_one_sample());
     let scheme = Scheme::infer(&rows, axis, problem.stops_at_failure, f64::INFINITY);
-    let recorded =
-        if basis.is_one_sample() { census.units - census.survivors } else { census.units };
+    let recorded = if basis.is_one_sample() { tally.units - tally.survivors } else { tally.units };
     Ok(Box::new(LocationScale {
         simulator: Simulator::new(scheme, ml.law, ml.locations(&basis), ml.scale),
         is_pivot: matches!(shape, Shape::Known(_)) && equivariant && aged == 0,

@@ -23,13 +23,13 @@ use crate::numeric::random::Stream;
 use crate::numeric::standard::Scaled;
 use crate::sample::axis::Axis;
 use crate::sample::regression::Regression;
-use crate::sample::{Census, Sample};
+use crate::sample::{Sample, Tally};
 
 /// A checked problem with a continuous future value.
 #[derive(Debug, Clone, Copy)]
 pub struct Problem<'a> {
     pub sample: Sample<'a>,
-    pub census: Census,
+    pub tally: Tally,
     /// Whether the family is a location-scale one for log y.
     pub log: bool,
     /// The value of the family's fixable parameter.
@@ -49,12 +49,12 @@ impl Problem<'_> {
 
     /// Whether this is one complete sample and a new unit.
     pub fn is_plain(&self) -> bool {
-        self.census.is_complete() && self.regression.is_none() && self.ages.is_empty()
+        self.tally.is_complete() && self.regression.is_none() && self.ages.is_empty()
     }
 
     /// The working axis. `size` is a further length that it must hold.
     pub fn axis(&self, size: f64) -> Axis {
-        let Census { least, greatest, .. } = self.census;
+        let Tally { least, greatest, .. } = self.tally;
         // A shift of origin is absorbed only by an intercept, which a design need not have.
         let origin = if self.regression.is_some() { f64::from(self.log) } else { greatest };
         Axis::new(self.log, origin, size.max(least.abs()).max(greatest.abs()))
@@ -62,7 +62,7 @@ impl Problem<'_> {
 
     /// Checks that the data can fix `parameters` parameters, a spread among them.
     pub fn require_spread(&self, parameters: usize) -> Result<()> {
-        let Census { units, least, greatest, .. } = self.census;
+        let Tally { units, least, greatest, .. } = self.tally;
         if units < parameters as f64 {
             refuse!(
                 Data,
@@ -70,7 +70,7 @@ impl Problem<'_> {
                  observations, but `x` has {units}. Collect more data or use a simpler model."
             );
         }
-        if least == greatest && self.census.is_complete() && self.regression.is_none() {
+        if least == greatest && self.tally.is_complete() && self.regression.is_none() {
             refuse!(
                 NoFit,
                 "All values of `x` are equal ({}), so their spread cannot be estimated. Record \

@@ -65,7 +65,7 @@ struct LeastSquares {
 }
 
 fn one_sample(problem: &Problem, axis: Axis) -> LeastSquares {
-    let (values, units) = (problem.sample.values(axis), problem.census.units);
+    let (values, units) = (problem.sample.values(axis), problem.tally.units);
     let mean = values.clone().map(|(w, weight)| weight * w).sum::<f64>() / units;
     let squares: f64 = values.map(|(w, weight)| weight * (w - mean).powi(2)).sum();
     LeastSquares {
@@ -79,10 +79,10 @@ fn one_sample(problem: &Problem, axis: Axis) -> LeastSquares {
 fn linear_model(problem: &Problem, regression: &Regression, axis: Axis) -> Result<LeastSquares> {
     let (rows, unit, Regression { data, new, .. }) =
         (problem.sample.working_rows(axis), axis.unit(), regression);
-    let weights = rows.iter().map(|row| row.weight * data.precision_at(row.index)).collect();
+    let weights = rows.iter().map(|row| row.weight * data.precision_at(row.position)).collect();
     let (qr, new_rows) = regression.factorise(&rows, weights)?;
     let mut residuals: Vec<f64> =
-        rows.iter().map(|row| row.lower - data.offset_at(row.index) / unit).collect();
+        rows.iter().map(|row| row.lower - data.offset_at(row.position) / unit).collect();
     let length = qr.length(&residuals);
     let coordinates = qr.project(&mut residuals);
     let residual_length = qr.length(&residuals);
@@ -99,10 +99,10 @@ fn linear_model(problem: &Problem, regression: &Regression, axis: Axis) -> Resul
 
 /// The closed form for complete data, else the numeric statistic. `problem.fixed` is σ.
 pub fn fit<'a>(problem: &Problem<'a>) -> Result<Model<'a>> {
-    if !problem.census.is_complete() || !problem.ages.is_empty() {
+    if !problem.tally.is_complete() || !problem.ages.is_empty() {
         return location_scale::fit(problem, Shape::Known(Standard::Normal), problem.fixed);
     }
-    let (axis, units) = (problem.axis(problem.fixed.unwrap_or(0.0)), problem.census.units);
+    let (axis, units) = (problem.axis(problem.fixed.unwrap_or(0.0)), problem.tally.units);
     let fit = match problem.regression {
         None => one_sample(problem, axis),
         Some(regression) => linear_model(problem, regression, axis)?,

@@ -44,8 +44,8 @@ impl Pivot for OverMaximum {
 
 pub fn fit_uniform<'a>(problem: &Problem<'a>) -> Model<'a> {
     let axis = problem.axis(0.0);
-    let frame = Frame { axis, location: axis.working(problem.census.greatest), scale: 1.0 };
-    let pivot = OverMaximum { n: problem.census.units };
+    let frame = Frame { axis, location: axis.working(problem.tally.greatest), scale: 1.0 };
+    let pivot = OverMaximum { n: problem.tally.units };
     Box::new(ClosedForm::single(pivot, frame, Scaled::unit(Standard::MirroredExponential)))
 }
 
@@ -91,8 +91,8 @@ impl Pivot for OverExcess {
 
 pub fn fit_exponential<'a>(problem: &Problem<'a>) -> Result<Model<'a>> {
     problem.require_spread(2)?;
-    let (axis, n) = (problem.axis(0.0), problem.census.units);
-    let location = axis.working(problem.census.least);
+    let (axis, n) = (problem.axis(0.0), problem.tally.units);
+    let location = axis.working(problem.tally.least);
     let scale = problem.sample.values(axis).map(|(w, weight)| weight * (w - location)).sum();
     let fitted = Scaled { scale: 1.0 / n, ..Scaled::unit(Standard::Exponential) };
     Ok(Box::new(ClosedForm::single(OverExcess { n }, Frame { axis, location, scale }, fitted)))

@@ -85,7 +85,7 @@ struct Custom<'a> {
 }
 
 pub fn fit<'a>(problem: &Problem<'a>, family: &'a dyn CustomFamily) -> Result<Model<'a>> {
-    crate::runtime::ensure_memory(32 * problem.census.units as usize)?;
+    crate::runtime::ensure_memory(32 * problem.tally.units as usize)?;
     let data: Vec<f64> = problem
         .sample
         .rows()
@@ -99,7 +99,7 @@ pub fn fit<'a>(problem: &Problem<'a>, family: &'a dyn CustomFamily) -> Result<Mo
             "`x` is {} at position {}, outside the family's support. Correct the value or the \
              support.",
             show(row.lower),
-            row.index + 1
+            row.position + 1
         );
     }
     if start.len() > 1 {

@@ -253,11 +253,11 @@ impl<'a> Profile<'a> {
         free: usize,
         mut budget: usize,
     ) -> Result<(f64, bool)> {
-        let summit = Newton::default().maximise(theta, free, |theta, derivatives| {
+        let maximum = Newton::default().maximise(theta, free, |theta, derivatives| {
             budget = budget.checked_sub(1).ok_or_else(no_maximum)?;
             blocks.iter_mut().map(|block| self.add(block, theta, derivatives)).sum()
         })?;
-        Ok((summit.value, summit.attained))
+        Ok((maximum.value, maximum.attained))
     }
 
     /// The best of a coarse search for the varied parameter of `y` alone, and its log density.

@@ -7,7 +7,7 @@ use crate::numeric::random::Stream;
 
 /// One unit's limit.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
-pub enum Limit {
+pub enum CensoringTime {
     Known(f64),
     /// To be drawn from this step of the estimate or a later one.
     From(usize),
@@ -23,9 +23,9 @@ struct Step {
 
 /// The estimate. Its last step takes whatever mass is left.
 #[derive(Debug, Clone, Default)]
-pub struct Limits(Vec<Step>);
+pub struct CensoringLaw(Vec<Step>);
 
-impl Limits {
+impl CensoringLaw {
     /// `beyond` is the limit of a unit that outlasts every censoring time.
     pub fn estimate(rows: impl Iterator<Item = Row>, beyond: f64) -> Self {
         // A failure at a limit was seen, so it leaves the risk set before that limit acts.
@@ -56,29 +56,29 @@ impl Limits {
     }
 
     /// A censored row keeps its limit; any other gets one that allowed its observation.
-    pub fn of(&self, row: Row) -> Limit {
+    pub fn of(&self, row: Row) -> CensoringTime {
         if row.is_survivor() {
-            return Limit::Known(row.lower);
+            return CensoringTime::Known(row.lower);
         }
         let first = self.0.partition_point(|step| step.time < row.upper).min(self.0.len() - 1);
         if first + 1 == self.0.len() {
-            Limit::Known(self.0[first].time)
+            CensoringTime::Known(self.0[first].time)
         } else {
-            Limit::From(first)
+            CensoringTime::From(first)
         }
     }
 
     /// Shares `count` units among the limits they draw, and calls `visit(limit, count)` for each.
     pub fn share(
         &self,
-        limit: Limit,
+        limit: CensoringTime,
         mut count: f64,
         stream: &mut Stream,
         mut visit: impl FnMut(f64, f64, &mut Stream),
     ) {
         let steps = match limit {
-            Limit::Known(time) => return visit(time, count, stream),
-            Limit::From(first) => &self.0[first..],
+            CensoringTime::Known(time) => return visit(time, count, stream),
+            CensoringTime::From(first) => &self.0[first..],
         };
         if count <= steps.len() as f64 {
             for _ in 0..count as usize {

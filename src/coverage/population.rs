@@ -7,14 +7,14 @@ use crate::sample::scheme::Censoring;
 use crate::sample::simulator::{Replicate, Simulator};
 
 /// A true model on the natural axis, with the way it is observed.
-pub struct World<'a> {
+pub struct Population<'a> {
     pub simulator: Simulator,
     /// The covariates, and the row of their design behind each of the simulator's rows.
     pub design: Option<(Regression<'a>, Vec<usize>)>,
 }
 
 #[derive(Default)]
-pub struct Drawn {
+pub struct DataSet {
     pub replicate: Replicate,
     lower: Vec<f64>,
     upper: Vec<f64>,
@@ -24,26 +24,26 @@ pub struct Drawn {
     precision: Vec<f64>,
 }
 
-impl<'a> World<'a> {
+impl<'a> Population<'a> {
     pub fn censoring(&self) -> Censoring {
         if self.simulator.scheme.stop.is_some() { Censoring::Failure } else { Censoring::Time }
     }
 
-    pub fn draw(&self, stream: &mut Stream, out: &mut Drawn) {
+    pub fn draw(&self, stream: &mut Stream, out: &mut DataSet) {
         self.simulator.draw(stream, &mut out.replicate);
-        let Drawn { replicate, lower, upper, weights, matrix, offset, precision } = out;
+        let DataSet { replicate, lower, upper, weights, matrix, offset, precision } = out;
         for column in [&mut *lower, upper, weights, matrix, offset, precision] {
             column.clear();
         }
         for row in replicate.rows() {
             let mut spread = 1.0;
             if let Some((regression, origins)) = &self.design {
-                offset.push(regression.data.offset_at(origins[row.index]));
-                precision.push(regression.data.precision_at(origins[row.index]));
-                spread = regression.data.precision_at(origins[row.index]).powf(-0.5);
+                offset.push(regression.data.offset_at(origins[row.covariates]));
+                precision.push(regression.data.precision_at(origins[row.covariates]));
+                spread = regression.data.precision_at(origins[row.covariates]).powf(-0.5);
             }
             let value = |z: f64| {
-                self.simulator.scheme.axis.value(self.simulator.law(row.index).at(spread * z))
+                self.simulator.scheme.axis.value(self.simulator.law(row.covariates).at(spread * z))
             };
             lower.push(value(row.lower));
             upper.push(if row.is_exact() { lower[lower.len() - 1] } else { value(row.upper) });
@@ -58,12 +58,12 @@ impl<'a> World<'a> {
             for column in
                 regression.data.matrix.chunks(regression.data.matrix.len() / regression.columns)
             {
-                matrix.extend(replicate.rows().map(|row| column[origins[row.index]]));
+                matrix.extend(replicate.rows().map(|row| column[origins[row.covariates]]));
             }
         }
     }
 
-    pub fn regression<'b>(&self, drawn: &'b Drawn) -> Option<Regression<'b>>
+    pub fn regression<'b>(&self, drawn: &'b DataSet) -> Option<Regression<'b>>
     where
         'a: 'b,
     {
@@ -78,7 +78,7 @@ impl<'a> World<'a> {
     }
 }
 
-impl Drawn {
+impl DataSet {
     pub fn sample(&self) -> Sample<'_> {
         Sample::censored(&self.lower, &self.upper).weights(&self.weights)
     }
