@@ -107,7 +107,7 @@ pub fn factor(
                 None => integrator.failure(ln_t.exp().copysign(c))?,
             };
             cache.insert((c > 0.0, index), value);
-            sum += value * ln_s.standard.ln_density(ln_s.standardise(ln_t - ln_c))[0].exp();
+            sum += value * ln_s.standard.ln_density(ln_s.standardise(ln_t - ln_c)).value.exp();
         }
         Ok(sum * spacing / ln_s.scale)
     };

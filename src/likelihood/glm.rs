@@ -4,7 +4,9 @@ use crate::error::{Result, refuse};
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::newton::{Derivatives, Maximum, Newton};
 use crate::numeric::special::{exp_excess, half_deviance};
-use crate::numeric::standard::{Jet, Standard};
+use crate::numeric::standard::Standard;
+use crate::numeric::taylor::Taylor;
+
 use crate::runtime::checkpoint;
 use crate::sample::regression::{Covariates, Link};
 
@@ -91,11 +93,11 @@ impl Response {
 
     /// Minus half the unit deviance, with its derivatives in the linear predictor.
     #[inline]
-    fn jet(self, Case { y, size, .. }: Case, eta: f64) -> Jet {
+    fn jet(self, Case { y, size, .. }: Case, eta: f64) -> Taylor {
         match self {
             Self::Poisson => {
                 let mean = size * eta.exp();
-                [-half_deviance(y, mean), y - mean, -mean]
+                Taylor::new(-half_deviance(y, mean), y - mean, -mean)
             }
             Self::Binomial(Standard::Logistic) => {
                 let small = (-eta.abs()).exp();
@@ -104,20 +106,20 @@ impl Response {
                 let Probability { below: p, above: q } =
                     if eta < 0.0 { chance } else { chance.flip() };
                 let deviance = half_deviance(y, size * p) + half_deviance(size - y, size * q);
-                [-deviance, y * q - (size - y) * p, -size * p * q]
+                Taylor::new(-deviance, y * q - (size - y) * p, -size * p * q)
             }
             Self::Binomial(law) => {
-                let side = |count: f64, tail: Jet| {
-                    let deviance = half_deviance(count, size * tail[0].exp());
+                let side = |count: f64, tail: Taylor| {
+                    let deviance = half_deviance(count, size * tail.value.exp());
                     if count > 0.0 {
-                        [-deviance, count * tail[1], count * tail[2]]
+                        Taylor::new(-deviance, count * tail.first, count * tail.second)
                     } else {
-                        [-deviance, 0.0, 0.0]
+                        Taylor::new(-deviance, 0.0, 0.0)
                     }
                 };
                 let (hits, misses) =
                     (side(y, law.ln_below(eta)), side(size - y, law.ln_above(eta)));
-                [0, 1, 2].map(|order| hits[order] + misses[order])
+                hits + misses
             }
             Self::Gamma { power } => {
                 let residual = y - self.rate(eta).below;
@@ -125,7 +127,7 @@ impl Response {
                 let rise = excess + residual;
                 let (slope, bend) =
                     if power == 0.0 { (1.0, 0.0) } else { (power / eta, -power / (eta * eta)) };
-                [-excess, rise * slope, rise * bend - (1.0 + rise) * slope * slope]
+                Taylor::new(-excess, rise * slope, rise * bend - (1.0 + rise) * slope * slope)
             }
         }
     }
@@ -161,7 +163,8 @@ impl Glm {
             checkpoint(4 * cases.len())?;
             let mut add = |(rows, index, case): Extra| {
                 let weight = inverse_dispersion * case.weight;
-                let [value, first, second] = response.jet(case, rows.predictor(index, beta));
+                let Taylor { value, first, second } =
+                    response.jet(case, rows.predictor(index, beta));
                 derivatives.add(rows.row(index), weight * first, weight * second);
                 weight * value
             };

@@ -2,40 +2,42 @@
 
 use crate::numeric::newton::Derivatives;
 use crate::numeric::qr::dot;
-use crate::numeric::standard::{Jet, Standard};
+use crate::numeric::standard::Standard;
+use crate::numeric::taylor::Taylor;
 
 /// H = log S(from) − log S(to), where both are table rows. An age of zero has a row that ends in
 /// −∞.
 #[derive(Debug, Clone, Copy)]
 pub struct Hazard {
     pub value: f64,
-    from: Jet,
-    to: Jet,
+    from: Taylor,
+    to: Taylor,
 }
 
 impl Hazard {
     #[inline]
     pub fn between(law: Standard, [from, to]: [&[f64]; 2], theta: &[f64]) -> Self {
-        let jet = |z: f64| if z == f64::NEG_INFINITY { [0.0; 3] } else { law.ln_above(z) };
-        let (from, to) = (jet(dot(from, theta)), jet(dot(to, theta)));
-        Self { value: (from[0] - to[0]).max(0.0), from, to }
+        let ln_survival =
+            |z: f64| if z == f64::NEG_INFINITY { Taylor::default() } else { law.ln_above(z) };
+        let (from, to) = (ln_survival(dot(from, theta)), ln_survival(dot(to, theta)));
+        Self { value: (from.value - to.value).max(0.0), from, to }
     }
 
     /// Entry `j` of the gradient of H.
     #[inline]
     pub fn slope(&self, [from, to]: [&[f64]; 2], j: usize) -> f64 {
-        let start = if self.from[1] == 0.0 { 0.0 } else { self.from[1] * from[j] };
-        start - self.to[1] * to[j]
+        let start = if self.from.first == 0.0 { 0.0 } else { self.from.first * from[j] };
+        start - self.to.first * to[j]
     }
 
     /// Adds the derivatives of a function of H, given its `first` and `second` derivative in H.
     #[inline(always)]
     pub fn chain(&self, rows: [&[f64]; 2], first: f64, second: f64, derivatives: &mut Derivatives) {
         let size = rows[0].len();
-        if self.from[1] != 0.0 {
-            derivatives.add(rows[0], first * self.from[1], first * self.from[2]);
+        if self.from.first != 0.0 {
+            derivatives.add(rows[0], first * self.from.first, first * self.from.second);
         }
-        derivatives.add(rows[1], -first * self.to[1], -first * self.to[2]);
+        derivatives.add(rows[1], -first * self.to.first, -first * self.to.second);
         for j in 0..size {
             for k in 0..=j {
                 derivatives.information[j * size + k] -=

@@ -124,7 +124,7 @@ impl MlFit {
             Shape::GeneralizedGamma => (Standard::log_gamma(0.0), spread),
         };
         let form = Form { shape, scale_known: known_scale.is_some(), unit: scale };
-        if !form.scale_moves() && law.ln_density(high / scale)[2] < -20.0 {
+        if !form.scale_moves() && law.ln_density(high / scale).second < -20.0 {
             let shift = basis.project(rows.iter().map(|_| high));
             coordinates.iter_mut().zip(shift).for_each(|(x, shift)| *x += shift);
         }

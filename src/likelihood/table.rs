@@ -8,7 +8,9 @@ use crate::numeric::law::Law;
 use crate::numeric::newton::Derivatives;
 use crate::numeric::qr::dot;
 use crate::numeric::special::ln_one_minus_exp;
-use crate::numeric::standard::{Jet, Standard};
+use crate::numeric::standard::{KernelBuffers, Standard};
+use crate::numeric::taylor::Taylor;
+
 use crate::sample::Row;
 use crate::sample::regression::Covariates;
 
@@ -58,7 +60,7 @@ pub struct Table {
 #[derive(Debug, Clone, Default)]
 pub struct Scratch {
     z: Vec<f64>,
-    kernel: [Vec<f64>; 2],
+    kernel: KernelBuffers,
 }
 
 /// Adds `count` times log(1/σ), the Jacobian of that many exact values.
@@ -79,13 +81,13 @@ pub fn add_density(
     theta: &[f64],
     derivatives: &mut Derivatives,
 ) -> f64 {
-    add_jet(law.ln_density(dot(row, theta)), 1.0, row, derivatives)
+    add_term(law.ln_density(dot(row, theta)), 1.0, row, derivatives)
         + add_jacobian(1.0, theta, derivatives)
 }
 
 #[inline(always)]
-fn add_jet(
-    [value, first, second]: Jet,
+fn add_term(
+    Taylor { value, first, second }: Taylor,
     weight: f64,
     row: &[f64],
     derivatives: &mut Derivatives,
@@ -141,10 +143,10 @@ impl Table {
         };
         value += add_jacobian(self.exact_weight, theta, derivatives);
         for (row, weight) in self.right.iter(size) {
-            value += add_jet(law.ln_above(dot(row, theta)), weight, row, derivatives);
+            value += add_term(law.ln_above(dot(row, theta)), weight, row, derivatives);
         }
         for (row, weight) in self.left.iter(size) {
-            value += add_jet(law.ln_below(dot(row, theta)), weight, row, derivatives);
+            value += add_term(law.ln_below(dot(row, theta)), weight, row, derivatives);
         }
         for (rows, weight) in self.intervals.iter(2 * size) {
             value += add_interval(law, rows.split_at(size), weight, theta, derivatives);
@@ -172,7 +174,7 @@ impl Table {
                 z,
                 kernel,
                 #[inline(always)]
-                |i, [value, first, second]| {
+                |i, Taylor { value, first, second }| {
                     block += weights[i] * value;
                     add(&rows[i * size..][..size], weights[i] * first, weights[i] * second);
                 },
@@ -226,7 +228,7 @@ fn add_interval(
     let (a, b, length) = (dot(from, theta), dot(to, theta), to[last] - from[last]);
     if b - a < NARROW {
         let middle = law.ln_density(0.5 * (a + b));
-        let ends = [from, to].map(|row| add_jet(middle, 0.5 * weight, row, derivatives));
+        let ends = [from, to].map(|row| add_term(middle, 0.5 * weight, row, derivatives));
         return ends[0] + ends[1] + add_jacobian(weight, theta, derivatives) + weight * length.ln();
     }
     let (at_a, at_b) = (law.ln_tails(a), law.ln_tails(b));
@@ -234,7 +236,7 @@ fn add_interval(
         if at_b.below < at_a.above { (at_b.below, at_a.below) } else { (at_a.above, at_b.above) };
     let ln_mass = outer + ln_one_minus_exp(inner - outer);
     let mut end = |row: &[f64], z: f64, sign: f64| {
-        let [ln_density, slope, _] = law.ln_density(z);
+        let Taylor { value: ln_density, first: slope, .. } = law.ln_density(z);
         let first = sign * (ln_density - ln_mass).exp();
         if first.abs() > 0.0 {
             derivatives.add(row, weight * first, weight * first * (slope - first));

@@ -45,7 +45,7 @@ pub fn pooling_cost(top: f64, bottom: f64, w: f64) -> f64 {
 
 impl LogRatio {
     pub fn new(top: f64, bottom: f64) -> Self {
-        let remainder = stirling(top + bottom)[0] - stirling(top)[0] - stirling(bottom)[0];
+        let remainder = stirling(top + bottom).value - stirling(top).value - stirling(bottom).value;
         let ln_peak = -0.5 * (1.0 / top + 1.0 / bottom).ln() - LN_SQRT_2PI + remainder;
         Self { top, bottom, ln_peak }
     }

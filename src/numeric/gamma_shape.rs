@@ -4,6 +4,7 @@
 //! the log likelihood, less `a` times half its unit deviance.
 
 use super::special::{LN_SQRT_2PI, stirling};
+use super::taylor::Taylor;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
@@ -29,7 +30,7 @@ pub fn best_shape<const N: usize>(groups: [(f64, f64); N], half_deviance: f64) -
         let (mut value, mut slope, mut curvature) = (-a * half_deviance, -a * half_deviance, 0.0);
         for (count, multiple) in groups {
             let b = multiple * a;
-            let [remainder, first, second] = stirling(b);
+            let Taylor { value: remainder, first, second } = stirling(b);
             value += count * (0.5 * b.ln() - LN_SQRT_2PI - remainder);
             slope += count * (0.5 - b * first);
             curvature += count * (0.5 + b * (b * second));
@@ -47,7 +48,7 @@ pub fn best_shape<const N: usize>(groups: [(f64, f64); N], half_deviance: f64) -
 /// The ML shape of a sample whose log of arithmetic over geometric mean is `gap`, to full accuracy.
 pub fn ml_shape(gap: f64) -> f64 {
     let a = best_shape([(1.0, 1.0)], gap).shape;
-    let [_, first, second] = stirling(a);
+    let Taylor { first, second, .. } = stirling(a);
     a / (1.0 - (0.5 - a * first - a * gap) / (0.5 + a * (a * second)))
 }
 

@@ -9,7 +9,7 @@ const MAX_TERMS: u32 = 2000;
 
 /// The log density of log(G/a) at its mode, for G gamma with shape `a`: a log a − a − lnΓ(a).
 pub fn ln_peak(a: f64) -> f64 {
-    0.5 * a.ln() - LN_SQRT_2PI - stirling(a)[0]
+    0.5 * a.ln() - LN_SQRT_2PI - stirling(a).value
 }
 
 /// The tails of log(G/a) at `u`, given `peak` = [`ln_peak`]`(a)`.

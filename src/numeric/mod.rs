@@ -16,6 +16,7 @@ pub mod simd;
 pub mod special;
 pub mod standard;
 pub mod tabulated;
+pub mod taylor;
 
 #[cfg(test)]
 mod tests;

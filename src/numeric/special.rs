@@ -1,5 +1,7 @@
 //! Elementary functions in the forms that avoid cancellation.
 
+use super::taylor::Taylor;
+
 /// log √(2π).
 pub const LN_SQRT_2PI: f64 = 0.918_938_533_204_672_8;
 
@@ -73,7 +75,7 @@ pub fn log_mean_gap(values: impl Iterator<Item = (f64, f64)> + Clone) -> (f64, f
 /// The remainder δ(a) = lnΓ(a) − (a − ½) log a + a − log √(2π) of Stirling's formula, with its
 /// first and second derivative. Subtracting from lnΓ, ψ and ψ′ would lose every digit at large a.
 #[inline]
-pub fn stirling(a: f64) -> [f64; 3] {
+pub fn stirling(a: f64) -> Taylor {
     /// B₂ₖ / (2k (2k − 1)).
     const SERIES: [f64; 8] = [
         1.0 / 12.0,
@@ -100,15 +102,15 @@ pub fn stirling(a: f64) -> [f64; 3] {
         let terms = [*term, -power * term, power * (power + 1.0) * term];
         sums = [0, 1, 2].map(|order| sums[order] * (r * r) + terms[order]);
     }
-    let at_b = [sums[0] * r, sums[1] * r * r, sums[2] * r * r * r];
+    let at_b = Taylor::new(sums[0] * r, sums[1] * r * r, sums[2] * r * r * r);
     if b == a {
         return at_b;
     }
     let (q, ln_growth, harmonic) = (1.0 / a, (b / a).ln(), slope / product);
     let steps = (b - a).round();
-    [
-        at_b[0] + (a - 0.5) * ln_growth + (b.powi(steps as i32) / product).ln() - steps,
-        at_b[1] + ln_growth - harmonic + 0.5 * (q - r),
-        at_b[2] + harmonic * harmonic - bend / product + r - q + 0.5 * (r * r - q * q),
-    ]
+    Taylor {
+        value: at_b.value + (a - 0.5) * ln_growth + (b.powi(steps as i32) / product).ln() - steps,
+        first: at_b.first + ln_growth - harmonic + 0.5 * (q - r),
+        second: at_b.second + harmonic * harmonic - bend / product + r - q + 0.5 * (r * r - q * q),
+    }
 }

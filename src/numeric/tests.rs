@@ -6,6 +6,7 @@ use super::simd::{Map, Moments};
 use super::special::{LN_SQRT_2PI, stirling};
 use super::standard::{Scaled, Standard};
 use super::tabulated::Tabulated;
+use super::taylor::Taylor;
 use super::{gamma_shape, gamma_tails, normal, quadrature};
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use proptest::prelude::*;
@@ -82,7 +83,7 @@ fn vector_exp_saturates() {
 #[test]
 fn stirling_remainder_matches_the_gamma_functions() {
     for a in [1e-3, 0.3, 1.0, 2.5, 7.99, 8.0, 30.0_f64] {
-        let [value, first, second] = stirling(a);
+        let Taylor { value, first, second } = stirling(a);
         assert_abs_diff_eq!(
             value,
             libm::lgamma(a) - (a - 0.5) * a.ln() + a - LN_SQRT_2PI,
@@ -119,7 +120,7 @@ fn tails_are_integrals_of_the_density() {
         let [from, to] = [0.1, 0.97].map(|p| law.quantile(Probability::below(p)));
         let panel = |k: i32| from + (to - from) * f64::from(k) / 200.0;
         let nodes = (0..200).flat_map(|k| quadrature::nodes(panel(k), panel(k + 1)));
-        let mass: f64 = nodes.map(|(z, weight)| weight * law.ln_density(z)[0].exp()).sum();
+        let mass: f64 = nodes.map(|(z, weight)| weight * law.ln_density(z).value.exp()).sum();
         assert_abs_diff_eq!(mass, 0.87, epsilon = 1e-12);
     }
 }
@@ -128,16 +129,14 @@ fn tails_are_integrals_of_the_density() {
 fn derivatives_match_differences() {
     for (law, z) in smooth_laws().into_iter().flat_map(|law| [(law, -0.4), (law, 0.1), (law, 1.7)])
     {
-        for jet in [Standard::ln_density, Standard::ln_above, Standard::ln_below] {
-            let (below, at, above) = (jet(law, z - 1e-6), jet(law, z), jet(law, z + 1e-6));
-            for order in [0, 1] {
-                assert_relative_eq!(
-                    (above[order] - below[order]) / 2e-6,
-                    at[order + 1],
-                    epsilon = 1e-7,
-                    max_relative = 1e-6
-                );
-            }
+        for function in [Standard::ln_density, Standard::ln_above, Standard::ln_below] {
+            let [below, at, above] = [z - 1e-6, z, z + 1e-6].map(|z| function(law, z));
+            assert_relative_eq!(
+                [(above.value - below.value) / 2e-6, (above.first - below.first) / 2e-6][..],
+                [at.first, at.second][..],
+                epsilon = 1e-7,
+                max_relative = 1e-6
+            );
         }
     }
 }

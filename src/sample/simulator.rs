@@ -197,7 +197,7 @@ impl Simulator {
     ) -> f64 {
         let mass = left.up_to(right);
         // The gamma quantile costs as much as fifty draws.
-        if matches!(self.standard, Standard::LogGamma { .. }) && mass > 0.02 {
+        if matches!(self.standard, Standard::LogGamma(_)) && mass > 0.02 {
             loop {
                 let z = self.standard.draw(stream);
                 if (window.left..=window.right).contains(&z) {

@@ -23,7 +23,7 @@ use std::sync::LazyLock;
 const LEAST_SHAPE: f64 = 1.0 / (LAMBDA_BOUND * LAMBDA_BOUND);
 /// The gap whose best shape is the least one, and that shape's log density at its mode.
 static AT_BOUND: LazyLock<(f64, f64)> =
-    LazyLock::new(|| (0.5 / LEAST_SHAPE - stirling(LEAST_SHAPE)[1], ln_peak(LEAST_SHAPE)));
+    LazyLock::new(|| (0.5 / LEAST_SHAPE - stirling(LEAST_SHAPE).first, ln_peak(LEAST_SHAPE)));
 
 /// Log values with weights, and a copy standardised for the search.
 #[derive(Clone, Default)]

@@ -14,6 +14,7 @@ use crate::numeric::qr::dot;
 use crate::numeric::random::Stream;
 use crate::numeric::special::exp_excess;
 use crate::numeric::standard::{Scaled, Standard};
+use crate::numeric::taylor::Taylor;
 use crate::runtime::ensure_memory;
 use crate::sample::axis::{Axis, Frame};
 use crate::sample::regression::{Basis, Regression};
@@ -53,7 +54,7 @@ pub fn law_of_mean(law: Standard, averaged: f64) -> Standard {
     match law {
         _ if averaged == 1.0 => law,
         Standard::SmallestExtreme => Standard::log_gamma(averaged.powf(-0.5)),
-        Standard::LogGamma { lambda, .. } => Standard::log_gamma(lambda / averaged.sqrt()),
+        Standard::LogGamma(_) => Standard::log_gamma(law.lambda() / averaged.sqrt()),
         _ => law,
     }
 }
@@ -79,7 +80,7 @@ impl Solver {
                 table,
                 full,
                 |law, theta: &[f64], derivatives: &mut Derivatives| {
-                    law_of_mean(law, self.averaged).ln_density(0.0)[0]
+                    law_of_mean(law, self.averaged).ln_density(0.0).value
                         + add_jacobian(1.0, theta, derivatives)
                 },
             )?;
@@ -146,7 +147,7 @@ fn ease_start(fit: &mut Fit, law: Standard, row: &[f64], fitter: &Fitter) {
     if z.abs() <= 3.0 {
         return;
     }
-    let [ln_density, _, bend] = law.ln_density(z);
+    let Taylor { value: ln_density, second: bend, .. } = law.ln_density(z);
     let covariates = &row[..row.len() - 1];
     if fitter.form.scale_moves() && (ln_density < -30.0 || ln_density.is_nan()) {
         fit.theta.iter_mut().for_each(|x| *x *= 3.0 / z.abs());
@@ -204,7 +205,7 @@ pub fn fit<'a>(problem: &Problem<'a>, shape: Shape, known_scale: Option<f64>) ->
     };
     let points: Vec<Point> = (0..problem.points()).map(point).collect();
     let is_implausible =
-        |point: &Point| point.age.is_some_and(|age| ml.law.ln_above(age)[0] < LEAST_LN_SURVIVAL);
+        |point: &Point| point.age.is_some_and(|age| ml.law.ln_above(age).value < LEAST_LN_SURVIVAL);
     if let Some(at) = points.iter().position(is_implausible) {
         refuse!(
             Argument,
