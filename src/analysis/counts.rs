@@ -4,8 +4,9 @@ use super::count_statistic;
 use crate::calibration::discrete;
 use crate::error::{Result, Warning, refuse, show};
 use crate::family::{Family, Kind};
-use crate::likelihood::glm::{Case, Response};
-use crate::numeric::law::{Law, Probability};
+use crate::likelihood::count::{CountLaw, Rate};
+use crate::likelihood::glm::Case;
+use crate::numeric::law::Law;
 use crate::numeric::standard::Scaled;
 use crate::prediction::Prediction;
 use crate::request::{Method, Request, Side};
@@ -13,7 +14,7 @@ use crate::sample::regression::{Basis, Regression};
 use crate::sample::{MAX_COUNT, Row, Sample, check_count};
 use crate::statistic::Discrete;
 use crate::statistic::count_glm::CountGlm;
-use crate::statistic::two_counts::{CountLaw, TwoCounts, rate};
+use crate::statistic::two_counts::TwoCounts;
 
 /// An analysis of binomial or Poisson counts. Without covariates they are pooled.
 ///
@@ -52,7 +53,7 @@ pub(crate) struct Fitted {
     corrected: Option<Box<dyn Discrete>>,
     is_pooled: bool,
     /// Each row that counts, with its case and fitted rate.
-    pub rows: Vec<(usize, Case, Probability)>,
+    pub rows: Vec<(usize, Case, Rate)>,
     rank: usize,
 }
 
@@ -101,7 +102,7 @@ impl<'a> Counts<'a> {
         count_statistic(&*self.fit()?.plain, y)
     }
 
-    pub(crate) fn law(&self) -> Result<CountLaw> {
+    pub(crate) fn law(&self) -> Result<&'static dyn CountLaw> {
         match self.family.kind {
             Kind::Count(law) => Ok(law),
             Kind::Measured(_) => refuse!(
@@ -114,12 +115,9 @@ impl<'a> Counts<'a> {
     }
 
     /// Checks the data and returns the rows that count, with their cases.
-    fn cases(&self, law: CountLaw) -> Result<(Vec<Row>, Vec<Case>)> {
-        let (name, new_name) = if law == CountLaw::Binomial {
-            ("size", "new_size")
-        } else {
-            ("exposure", "new_exposure")
-        };
+    fn cases(&self, law: &'static dyn CountLaw) -> Result<(Vec<Row>, Vec<Case>)> {
+        let (name, new_name) =
+            if law.has_trials() { ("size", "new_size") } else { ("exposure", "new_exposure") };
         let sample = self
             .weights
             .map_or(Sample::new(self.counts), |weights| Sample::new(self.counts).weights(weights));
@@ -155,7 +153,7 @@ impl<'a> Counts<'a> {
                     show(self.sizes[at])
                 );
             }
-            cases.push(Case { y, size: self.sizes[at], weight });
+            cases.push(Case { y, size: self.sizes[at], weight, covariates: 0 });
         }
         // No events in no trials or exposure say nothing.
         let (rows, cases): (Vec<Row>, Vec<Case>) =
@@ -193,12 +191,8 @@ impl<'a> Counts<'a> {
                 regression.points()
             );
         }
-        let response = if law == CountLaw::Binomial {
-            Response::binomial(regression.link)?
-        } else {
-            Response::poisson(regression.link)?
-        };
-        if regression.is_intercept() && (law == CountLaw::Poisson || !regression.has_offset()) {
+        let response = law.response(regression.link)?;
+        if regression.is_intercept() && (!law.has_trials() || !regression.has_offset()) {
             // A log offset is an exposure.
             cases
                 .iter_mut()
@@ -211,6 +205,7 @@ impl<'a> Counts<'a> {
             return self.pool(law, &indices, &cases, new_sizes);
         }
         let basis = Basis::new(Some(regression), &mut rows, 1.0)?;
+        cases.iter_mut().zip(&rows).for_each(|(case, row)| case.covariates = row.covariates);
         let model = CountGlm::fit(law, response, basis, cases.clone(), new_sizes)?;
         let corrected = self.correct.then(|| model.corrected()).transpose()?;
         Ok(Fitted {
@@ -229,7 +224,7 @@ impl<'a> Counts<'a> {
 
     fn pool(
         &self,
-        law: CountLaw,
+        law: &'static dyn CountLaw,
         indices: &[usize],
         cases: &[Case],
         new_sizes: Vec<f64>,
@@ -237,11 +232,8 @@ impl<'a> Counts<'a> {
         let count: f64 = cases.iter().map(|case| case.weight * case.y).sum();
         let size: f64 = cases.iter().map(|case| case.weight * case.size).sum();
         let largest = new_sizes.iter().fold(0.0, |top: f64, new| top.max(*new));
-        let most = if law == CountLaw::Binomial {
-            size
-        } else {
-            count.max(count.max(0.5) * (largest / size))
-        };
+        let most =
+            if law.has_trials() { size } else { count.max(count.max(0.5) * (largest / size)) };
         if most > MAX_COUNT || !(size + largest).is_finite() || !(count.max(0.5) / size).is_finite()
         {
             refuse!(
@@ -255,7 +247,7 @@ impl<'a> Counts<'a> {
             rows: indices
                 .iter()
                 .zip(cases)
-                .map(|(&index, &case)| (index, case, rate(count, size)))
+                .map(|(&index, &case)| (index, case, Rate::of(count, size)))
                 .collect(),
             rank: 1,
             corrected: self.correct.then(|| {
@@ -267,7 +259,12 @@ impl<'a> Counts<'a> {
     }
 }
 
-pub(crate) fn check_size(law: CountLaw, size: f64, name: &str, index: usize) -> Result<()> {
+pub(crate) fn check_size(
+    law: &'static dyn CountLaw,
+    size: f64,
+    name: &str,
+    index: usize,
+) -> Result<()> {
     if !(size >= 0.0 && size.is_finite()) {
         refuse!(
             Argument,
@@ -276,19 +273,18 @@ pub(crate) fn check_size(law: CountLaw, size: f64, name: &str, index: usize) -> 
             index + 1
         );
     }
-    if law == CountLaw::Binomial { check_count(size, name, index) } else { Ok(()) }
+    if law.has_trials() { check_count(size, name, index) } else { Ok(()) }
 }
 
 /// Warns if Pearson's dispersion is above 1.5 and beyond chance at the 0.001 level.
-fn overdispersion(law: CountLaw, fitted: &Fitted) -> Option<Warning> {
+fn overdispersion(law: &'static dyn CountLaw, fitted: &Fitted) -> Option<Warning> {
     let degrees =
         fitted.rows.iter().map(|(_, case, _)| case.weight).sum::<f64>() - fitted.rank as f64;
-    let square = |&(_, case, rate): &(usize, Case, Probability)| match law.variance(case.size, rate)
-    {
+    let square = |&(_, case, rate): &(usize, Case, Rate)| match law.variance(case.size, rate) {
         // A single trial cannot be overdispersed, however surprising it is.
         _ if law.most(case.size) == 1.0 => case.weight,
         0.0 => 0.0,
-        variance => case.weight * (case.y - case.size * rate.below).powi(2) / variance,
+        variance => case.weight * (case.y - case.size * rate.events).powi(2) / variance,
     };
     let dispersion = fitted.rows.iter().map(square).sum::<f64>() / degrees;
     let plain = degrees >= 1.0

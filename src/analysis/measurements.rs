@@ -6,7 +6,7 @@ use crate::calibration::continuous::Calibration;
 use crate::calibration::plan::Plan;
 use crate::error::{Result, Warning, refuse, show};
 use crate::family::{Average, Family, Measured};
-use crate::likelihood::glm::Response;
+use crate::likelihood::gamma_link::GammaLink;
 use crate::numeric::law::Probability;
 use crate::numeric::newton::no_maximum;
 use crate::prediction::{Interval, Prediction};
@@ -184,7 +184,7 @@ impl<'a> Measurements<'a> {
                      location. Leave it out, or transform the response."
                 );
             }
-            Response::gamma(regression.link)?;
+            GammaLink::new(regression.link)?;
         }
         self.check_ages(log)?;
         let is_constant =

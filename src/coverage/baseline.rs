@@ -14,7 +14,6 @@ use crate::numeric::random::Stream;
 use crate::numeric::standard::Standard;
 use crate::request::{Request, Side, Target};
 use crate::statistic::fleet::Replicates;
-use crate::statistic::two_counts::CountLaw;
 use crate::statistic::{Discrete, Resampler, Simulate};
 
 /// A rival method.
@@ -178,7 +177,7 @@ impl Baseline {
         // With d = y − m x/n, the bounds solve d² = z² (m/n)(x + y)(1 − pooled rate): a quadratic.
         let bound = |m: f64, zeta: f64| {
             let (centre, factor) = (m * x / n, zeta.abs() * m / n);
-            let bend = if law == CountLaw::Binomial { 1.0 / (n + m) } else { 0.0 };
+            let bend = if law.has_trials() { 1.0 / (n + m) } else { 0.0 };
             let total = x + centre;
             let (a, b, c) = (
                 1.0 + factor * bend,

@@ -3,8 +3,8 @@
 use super::{Coverage, Outcome, Trial, judge_all, streams};
 use crate::analysis::counts::Counts;
 use crate::error::{Result, refuse};
+use crate::likelihood::count::Rate;
 use crate::numeric::lattice::Lattice;
-use crate::numeric::law::Probability;
 use crate::prediction::Prediction;
 use crate::request::{Method, Request};
 
@@ -79,7 +79,7 @@ impl Counts<'_> {
 /// Runs `template`'s analysis on every possible count in its one size.
 pub(super) fn enumerate(
     template: &Counts,
-    rate: Probability,
+    rate: Rate,
     request: &Request,
     trial: &Trial,
 ) -> Result<Vec<Coverage>> {

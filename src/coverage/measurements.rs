@@ -7,7 +7,7 @@ use crate::calibration::bootstrap::{self, Calibrated};
 use crate::calibration::continuous::Calibration;
 use crate::calibration::plan::Plan;
 use crate::error::{Result, refuse};
-use crate::likelihood::glm::Response;
+use crate::likelihood::gamma_link::GammaLink;
 use crate::numeric::law::{Law, Probability, Truncated};
 use crate::numeric::standard::Scaled;
 use crate::prediction::Guarantee;
@@ -60,16 +60,15 @@ impl Measurements<'_> {
             let simulator = Simulator::new(scheme, law.standard, vec![law.location], law.scale);
             return Ok((Population { simulator, design: None }, vec![law; self.ages.len().max(1)]));
         };
-        let link = Response::gamma(regression.link)?;
+        let link = GammaLink::new(regression.link)?;
         let location = |design: &Design, row: usize| {
             let terms = design.row(row, regression.columns).zip(&estimates.coefficients);
-            link.rate(
+            link.ln_mean(
                 design.offset_at(row)
                     + terms
                         .map(|(x, beta)| if beta.is_nan() { 0.0 } else { x * beta })
                         .sum::<f64>(),
             )
-            .below
         };
         let future = |point: usize| Scaled {
             location: location(&regression.new, point),

@@ -7,6 +7,7 @@ use crate::analysis::fleet::Fleet;
 use crate::analysis::measurements::Measurements;
 use crate::error::{Result, refuse, show};
 use crate::family::Family;
+use crate::likelihood::count::Rate;
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::standard::Scaled;
 use crate::request::{Request, Target};
@@ -112,7 +113,7 @@ impl<'a> Study<'a> {
                         show(law.location)
                     );
                 }
-                counts::enumerate(&template, Probability::below(law.location), request, trial)
+                counts::enumerate(&template, Rate::of(law.location, 1.0), request, trial)
             }
             Layout::Fleet { horizons, max_age, .. } => {
                 let template =

@@ -20,9 +20,9 @@ mod weibull;
 pub(crate) mod parameter;
 
 use crate::error::{Result, quoted, refuse};
+use crate::likelihood::count::CountLaw;
 use crate::likelihood::fitter::Shape;
 use crate::numeric::standard::Standard;
-use crate::statistic::two_counts::CountLaw;
 use crate::statistic::{Model, Problem, location_scale};
 use parameter::Role;
 
@@ -68,7 +68,7 @@ pub struct Family {
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Kind {
     Measured(Measured),
-    Count(CountLaw),
+    Count(&'static dyn CountLaw),
 }
 
 /// A continuous family: a location-scale law, perhaps with a shape, for y or log y.
@@ -215,7 +215,7 @@ impl Family {
 
     /// Whether a count is out of a number of trials, as opposed to an exposure.
     pub fn has_trials(&self) -> bool {
-        matches!(self.kind, Kind::Count(CountLaw::Binomial))
+        matches!(self.kind, Kind::Count(law) if law.has_trials())
     }
 
     /// Whether it takes censored data, covariates and ages.

@@ -1,7 +1,9 @@
 //! Likelihoods and their maximisation, shared by the statistics.
 
 pub mod cohort;
+pub mod count;
 pub mod fitter;
+pub mod gamma_link;
 pub mod glm;
 pub mod hazard;
 pub mod ml;

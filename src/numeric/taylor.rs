@@ -28,3 +28,12 @@ impl std::ops::Add for Taylor {
         Self::new(self.value + other.value, self.first + other.first, self.second + other.second)
     }
 }
+
+impl std::ops::Mul<f64> for Taylor {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        Self::new(factor * self.value, factor * self.first, factor * self.second)
+    }
+}

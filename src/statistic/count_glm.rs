@@ -3,12 +3,11 @@
 //! A group whose counts are all zero, or all full, sends its linear predictor to infinity. The
 //! deviance still settles, so the statistic exists, as it does for one sample with a count of zero.
 
-use super::two_counts::CountLaw;
 use super::{Discrete, Estimates, Resampler, Simulate, signed};
 use crate::error::{Error, Result, Warning, refuse};
-use crate::likelihood::glm::{Case, Glm, Response};
+use crate::likelihood::count::{CountLaw, CountResponse, Rate};
+use crate::likelihood::glm::{Case, Glm, NewTerm};
 use crate::numeric::lattice::Lattice;
-use crate::numeric::law::Probability;
 use crate::numeric::random::Stream;
 use crate::sample::regression::{Basis, Covariates};
 
@@ -18,8 +17,9 @@ const VANISHED: f64 = 1e-8;
 /// One data set with its fit.
 #[derive(Clone)]
 struct Fitted {
+    response: &'static dyn CountResponse,
     glm: Glm,
-    cases: Vec<(usize, Case)>,
+    cases: Vec<Case>,
     coefficients: Vec<f64>,
     value: f64,
     separated: bool,
@@ -28,33 +28,40 @@ struct Fitted {
 impl Fitted {
     fn refit(&mut self, basis: &Basis, start: &[f64]) -> Result<()> {
         self.coefficients.copy_from_slice(start);
-        let maximum = self.glm.fit(&basis.data, &self.cases, None, &mut self.coefficients)?;
+        let maximum =
+            self.glm.fit(self.response, &basis.data, &self.cases, None, &mut self.coefficients)?;
         (self.value, self.separated) = (maximum.value, !maximum.attained);
         Ok(())
     }
 
-    fn rate(&self, rows: &Covariates, index: usize) -> Probability {
-        self.glm.response.rate(rows.predictor(index, &self.coefficients))
+    fn rate(&self, rows: &Covariates, index: usize) -> Rate {
+        self.response.rate(rows.predictor(index, &self.coefficients))
     }
 
     /// The fit with one more case at `point`.
     fn extended(&self, model: &CountGlm, point: usize, y: f64) -> Result<(f64, Vec<f64>)> {
-        let extra =
-            (&model.basis.new, point, Case { y, size: model.new_sizes[point], weight: 1.0 });
+        let case = Case { y, size: model.new_sizes[point], weight: 1.0, covariates: point };
+        let term = |eta: f64| self.response.fit_of(case, eta);
+        let new = NewTerm { rows: &model.basis.new, point, term: &term };
         let mut coefficients =
             if self.separated { model.rough.clone() } else { self.coefficients.clone() };
-        let maximum =
-            self.glm.clone().fit(&model.basis.data, &self.cases, Some(extra), &mut coefficients)?;
+        let maximum = self.glm.clone().fit(
+            self.response,
+            &model.basis.data,
+            &self.cases,
+            Some(new),
+            &mut coefficients,
+        )?;
         Ok((maximum.value, coefficients))
     }
 
     /// For each case whose fitted hits (+1) or misses (−1) have vanished, that sign.
     fn vanished(&self, model: &CountGlm) -> Vec<f64> {
-        let side = |&(index, case): &(usize, Case)| {
-            let rate = self.rate(&model.basis.data, index);
+        let side = |case: &Case| {
+            let rate = self.rate(&model.basis.data, case.covariates);
             let no_misses =
-                case.y == model.law.most(case.size) && case.size * rate.above < VANISHED;
-            f64::from(case.y == 0.0 && case.size * rate.below < VANISHED) - f64::from(no_misses)
+                case.y == model.law.most(case.size) && case.size * rate.non_events < VANISHED;
+            f64::from(case.y == 0.0 && case.size * rate.events < VANISHED) - f64::from(no_misses)
         };
         self.cases.iter().map(side).collect()
     }
@@ -64,7 +71,7 @@ impl Fitted {
     fn with_half(&self, model: &CountGlm, shares: &[f64]) -> Result<Self> {
         let mut corrected = self.clone();
         let total: f64 = shares.iter().map(|share| share.abs()).sum();
-        for ((_, case), share) in corrected.cases.iter_mut().zip(shares).filter(|_| total > 0.0) {
+        for (case, share) in corrected.cases.iter_mut().zip(shares).filter(|_| total > 0.0) {
             case.y += 0.5 * share / total / case.weight;
         }
         corrected.refit(&model.basis, &model.rough)?;
@@ -76,9 +83,10 @@ impl Fitted {
     fn corrected_for(&self, model: &CountGlm, point: usize) -> Result<Self> {
         let (_, coefficients) =
             self.extended(model, point, 0.5 * model.law.most(model.new_sizes[point]).min(1.0))?;
-        let revived = |(&(index, case), side): (&(usize, Case), f64)| {
-            let rate = self.glm.response.rate(model.basis.data.predictor(index, &coefficients));
-            let count = case.size * if side > 0.0 { rate.below } else { rate.above };
+        let revived = |(case, side): (&Case, f64)| {
+            let rate =
+                self.response.rate(model.basis.data.predictor(case.covariates, &coefficients));
+            let count = case.size * if side > 0.0 { rate.events } else { rate.non_events };
             if count > VANISHED { side * case.weight * count } else { 0.0 }
         };
         let shares: Vec<f64> = self.cases.iter().zip(self.vanished(model)).map(revived).collect();
@@ -86,7 +94,7 @@ impl Fitted {
     }
 
     fn plain_zeta(&self, model: &CountGlm, point: usize, y: f64) -> Result<f64> {
-        let mean = model.new_sizes[point] * self.rate(&model.basis.new, point).below;
+        let mean = model.new_sizes[point] * self.rate(&model.basis.new, point).events;
         Ok(signed(self.value - self.extended(model, point, y)?.0, y - mean))
     }
 
@@ -105,7 +113,7 @@ impl Fitted {
 
 #[derive(Clone)]
 pub struct CountGlm {
-    law: CountLaw,
+    law: &'static dyn CountLaw,
     basis: Basis,
     new_sizes: Vec<f64>,
     rough: Vec<f64>,
@@ -118,18 +126,18 @@ pub struct CountGlm {
 impl CountGlm {
     /// `cases` follow the rows of `basis`.
     pub fn fit(
-        law: CountLaw,
-        response: Response,
+        law: &'static dyn CountLaw,
+        response: &'static dyn CountResponse,
         basis: Basis,
         cases: Vec<Case>,
         new_sizes: Vec<f64>,
     ) -> Result<Self> {
-        let cases: Vec<(usize, Case)> = cases.into_iter().enumerate().collect();
-        let rough = basis.project(
-            cases.iter().map(|&(i, case)| response.rough_predictor(case) - basis.data.offsets[i]),
-        );
+        let start =
+            |&case: &Case| response.rough_predictor(case) - basis.data.offsets[case.covariates];
+        let rough = basis.project(cases.iter().map(start));
         let mut observed = Fitted {
-            glm: Glm::new(response, 1.0),
+            response,
+            glm: Glm::default(),
             cases,
             coefficients: rough.clone(),
             value: 0.0,
@@ -157,7 +165,7 @@ impl CountGlm {
         {
             let (low, high) =
                 (model.zeta(point, 0.0)?, model.zeta(point, model.most(point).min(1e6))?);
-            if high.abs() < 1e-6 && (low.abs() < 1e-6 || law == CountLaw::Poisson) {
+            if high.abs() < 1e-6 && (low.abs() < 1e-6 || !law.has_trials()) {
                 refuse!(
                     NoFit,
                     "The predictors separate the counts, and the data say nothing about complete \
@@ -175,14 +183,14 @@ impl CountGlm {
         if self.observed.separated {
             let sized = self.observed.cases.iter().zip(self.observed.vanished(self));
             let shares: Vec<f64> =
-                sized.map(|((_, case), side)| side * case.size * case.weight).collect();
+                sized.map(|(case, side)| side * case.size * case.weight).collect();
             model.source = self.observed.with_half(self, &shares)?;
         }
         Ok(model)
     }
 
     /// The fitted rate of each row of data.
-    pub fn rates(&self) -> impl Iterator<Item = Probability> {
+    pub fn rates(&self) -> impl Iterator<Item = Rate> {
         (0..self.basis.data.len()).map(|index| self.observed.rate(&self.basis.data, index))
     }
 
@@ -197,7 +205,7 @@ impl Discrete for CountGlm {
     }
 
     fn mean(&self, point: usize) -> f64 {
-        let mean = self.new_sizes[point] * self.source.rate(&self.basis.new, point).below;
+        let mean = self.new_sizes[point] * self.source.rate(&self.basis.new, point).events;
         if self.source.separated && mean < VANISHED { 0.0 } else { mean }
     }
 
@@ -241,12 +249,13 @@ impl Resampler for Replicates<'_> {
     fn redraw(&mut self, stream: &mut Stream) -> Result<()> {
         let CountGlm { law, basis, source, rough, .. } = self.model;
         // Equal rows pool, so a weighted row is one draw.
-        for ((index, drawn), (_, case)) in self.current.cases.iter_mut().zip(&source.cases) {
+        for (drawn, case) in self.current.cases.iter_mut().zip(&source.cases) {
             let size = case.size * case.weight;
             *drawn = Case {
-                y: law.draw(size, source.rate(&basis.data, *index), stream),
+                y: law.draw(size, source.rate(&basis.data, case.covariates), stream),
                 size,
                 weight: 1.0,
+                ..*case
             };
         }
         self.current.refit(basis, if source.separated { rough } else { &source.coefficients })

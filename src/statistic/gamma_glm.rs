@@ -3,27 +3,31 @@
 use super::gamma::profile;
 use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate, signed};
 use crate::error::{Result, refuse};
-use crate::likelihood::glm::{Case, Glm, Response};
+use crate::likelihood::gamma_link::GammaLink;
+use crate::likelihood::glm::{Case, Glm, NewTerm, Response};
 use crate::numeric::gamma_shape::ml_shape;
 use crate::numeric::law::Law;
 use crate::numeric::newton::no_maximum;
 use crate::numeric::random::Stream;
 use crate::numeric::standard::Scaled;
+use crate::sample::Tally;
 use crate::sample::axis::{Axis, Frame};
 use crate::sample::regression::{Basis, Regression};
 
 /// One data set with its fit.
 #[derive(Clone)]
 struct Fitted {
+    link: GammaLink,
     glm: Glm,
-    cases: Vec<(usize, Case)>,
+    cases: Vec<Case>,
     coefficients: Vec<f64>,
     half_deviance: f64,
 }
 
 impl Fitted {
     fn refit(&mut self, basis: &Basis) -> Result<()> {
-        let maximum = self.glm.fit(&basis.data, &self.cases, None, &mut self.coefficients)?;
+        let maximum =
+            self.glm.fit(&self.link, &basis.data, &self.cases, None, &mut self.coefficients)?;
         self.half_deviance = -maximum.value;
         if maximum.attained { Ok(()) } else { Err(no_maximum()) }
     }
@@ -32,22 +36,20 @@ impl Fitted {
         if w.is_infinite() {
             return Ok(w);
         }
-        let (new, response) = (&model.basis.new, self.glm.response);
-        let case = Case { y: model.frames[point].location + w, size: 1.0, weight: model.averaged };
-        let ln_mean = response.rate(new.predictor(point, &self.coefficients)).below;
+        let (rows, link) = (&model.basis.new, self.link);
+        let y = model.frames[point].location + w;
+        let ln_mean = link.ln_mean(rows.predictor(point, &self.coefficients));
         // A replicate's fit may give the new row no positive mean. The observed fit always does.
-        let (start, side) = match response {
-            Response::Gamma { power } if !ln_mean.is_finite() => {
-                (&model.observed.coefficients, power)
-            }
-            _ => (&self.coefficients, case.y - ln_mean),
+        let (start, side) = if ln_mean.is_finite() {
+            (&self.coefficients, y - ln_mean)
+        } else {
+            (&model.observed.coefficients, link.power)
         };
-        let reduced = self.glm.fit(
-            &model.basis.data,
-            &self.cases,
-            Some((new, point, case)),
-            &mut start.clone(),
-        )?;
+        let case = Case { y, size: 1.0, weight: 1.0, covariates: point };
+        let term = |eta: f64| link.fit_of(case, eta) * model.averaged;
+        let new = Some(NewTerm { rows, point, term: &term });
+        let reduced =
+            self.glm.fit(&link, &model.basis.data, &self.cases, new, &mut start.clone())?;
         let fall = match model.known_shape {
             true => model.shape * (-reduced.value - self.half_deviance),
             false => {
@@ -74,11 +76,10 @@ struct GammaGlm {
 
 /// Fits the model. `problem.fixed` is the shape.
 pub fn fit<'a>(problem: &Problem<'a>, regression: &Regression) -> Result<Model<'a>> {
-    let response = Response::gamma(regression.link)?;
-    let power = if let Response::Gamma { power } = response { power } else { 0.0 };
-    let origin =
-        if power == 0.0 { 1.0 } else { problem.tally.least.sqrt() * problem.tally.greatest.sqrt() };
-    let (axis, unit, units) = (Axis::Log { origin }, origin.powf(power), problem.tally.units);
+    let link = GammaLink::new(regression.link)?;
+    let Tally { least, greatest, .. } = problem.tally;
+    let origin = if link.is_log() { 1.0 } else { least.sqrt() * greatest.sqrt() };
+    let (axis, unit, units) = (Axis::Log { origin }, origin.powf(link.power), problem.tally.units);
     let mut rows = problem.sample.working_rows(axis);
     let basis = Basis::new(Some(regression), &mut rows, unit)?;
     if problem.fixed.is_none() {
@@ -86,19 +87,17 @@ pub fn fit<'a>(problem: &Problem<'a>, regression: &Regression) -> Result<Model<'
     }
     let cases: Vec<_> = rows
         .iter()
-        .map(|row| (row.covariates, Case { y: row.lower, size: 1.0, weight: row.weight }))
+        .map(|row| Case { y: row.lower, size: 1.0, weight: row.weight, covariates: row.covariates })
         .collect();
     let start = |target: &dyn Fn(Case) -> f64| {
-        basis.project(cases.iter().map(|&(i, case)| target(case) - basis.data.offsets[i]))
+        basis.project(cases.iter().map(|&case| target(case) - basis.data.offsets[case.covariates]))
     };
-    let mut coefficients = start(&|case| response.rough_predictor(case));
-    if (0..rows.len())
-        .any(|i| !response.rate(basis.data.predictor(i, &coefficients)).below.is_finite())
-    {
+    let mut coefficients = start(&|case| link.rough_predictor(case));
+    if (0..rows.len()).any(|i| !link.ln_mean(basis.data.predictor(i, &coefficients)).is_finite()) {
         coefficients = start(&|_| 1.0);
     }
     let mut observed =
-        Fitted { glm: Glm::new(response, 1.0), cases, coefficients, half_deviance: 0.0 };
+        Fitted { link, glm: Glm::default(), cases, coefficients, half_deviance: 0.0 };
     // Each pass sharpens the tolerance to the shape that the last one found.
     for _ in 0..2 {
         observed.refit(&basis)?;
@@ -114,7 +113,7 @@ pub fn fit<'a>(problem: &Problem<'a>, regression: &Regression) -> Result<Model<'
     }
     let mut frames = Vec::new();
     for point in 0..basis.new.len() {
-        let location = response.rate(basis.new.predictor(point, &observed.coefficients)).below;
+        let location = link.ln_mean(basis.new.predictor(point, &observed.coefficients));
         if !location.is_finite() {
             refuse!(
                 Data,
@@ -175,7 +174,7 @@ impl Continuous for GammaGlm {
     }
 
     fn is_pivot(&self) -> bool {
-        self.known_shape && self.observed.glm.response == Response::Gamma { power: 0.0 }
+        self.known_shape && self.observed.link.is_log()
     }
 }
 
@@ -202,15 +201,10 @@ impl Resampler for Replicates<'_> {
     fn redraw(&mut self, stream: &mut Stream) -> Result<()> {
         let GammaGlm { observed, basis, shape, .. } = self.model;
         self.current.cases.clear();
-        for &(index, case) in &observed.cases {
-            let ln_mean = observed
-                .glm
-                .response
-                .rate(basis.data.predictor(index, &observed.coefficients))
-                .below;
-            let draw = |_| {
-                (index, Case { y: ln_mean + stream.ln_unit_gamma(*shape), size: 1.0, weight: 1.0 })
-            };
+        for &case in &observed.cases {
+            let eta = basis.data.predictor(case.covariates, &observed.coefficients);
+            let ln_mean = observed.link.ln_mean(eta);
+            let draw = |_| Case { y: ln_mean + stream.ln_unit_gamma(*shape), weight: 1.0, ..case };
             self.current.cases.extend((0..case.weight as usize).map(draw));
         }
         self.current.coefficients.clone_from(&observed.coefficients);

@@ -2,56 +2,14 @@
 
 use super::{Discrete, Estimates, Resampler, Simulate, signed};
 use crate::error::Result;
+use crate::likelihood::count::{CountLaw, Rate};
 use crate::numeric::lattice::Lattice;
-use crate::numeric::law::Probability;
 use crate::numeric::random::Stream;
 use crate::numeric::special::half_deviance;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum CountLaw {
-    Binomial,
-    Poisson,
-}
-
-impl CountLaw {
-    /// The largest count in this many trials or this much exposure.
-    pub fn most(self, size: f64) -> f64 {
-        if self == Self::Binomial || size == 0.0 { size } else { f64::INFINITY }
-    }
-
-    /// The continuity correction: 0 becomes ½, and a full count loses ½.
-    pub fn corrected(self, count: f64, size: f64) -> f64 {
-        count.max(0.5).min(self.most(size) - 0.5)
-    }
-
-    /// The law of a count whose mean for each unit of size is `rate.below`.
-    pub fn lattice(self, size: f64, rate: Probability) -> Lattice {
-        match self {
-            Self::Binomial => Lattice::binomial(size, rate),
-            Self::Poisson => Lattice::poisson(size * rate.below),
-        }
-    }
-
-    pub fn draw(self, size: f64, rate: Probability, stream: &mut Stream) -> f64 {
-        match self {
-            Self::Binomial => stream.binomial(size, rate),
-            Self::Poisson => stream.poisson(size * rate.below),
-        }
-    }
-
-    pub fn variance(self, size: f64, rate: Probability) -> f64 {
-        size * rate.below * if self == Self::Binomial { rate.above } else { 1.0 }
-    }
-}
-
-/// The rate of `count` in `size`.
-pub fn rate(count: f64, size: f64) -> Probability {
-    Probability { below: count / size, above: (size - count) / size }
-}
-
 #[derive(Debug, Clone)]
 pub struct TwoCounts {
-    pub law: CountLaw,
+    pub law: &'static dyn CountLaw,
     pub count: f64,
     pub size: f64,
     pub new_sizes: Vec<f64>,
@@ -64,8 +22,8 @@ impl TwoCounts {
         if self.corrected { self.law.corrected(count, size) } else { count }
     }
 
-    fn rate(&self) -> Probability {
-        rate(self.adjust(self.count, self.size), self.size)
+    fn rate(&self) -> Rate {
+        Rate::of(self.adjust(self.count, self.size), self.size)
     }
 
     fn zeta_from(&self, count: f64, point: usize, future: f64) -> f64 {
@@ -77,7 +35,7 @@ impl TwoCounts {
         let row = |x: f64, y: f64| {
             half_deviance(x, (x + y) * (n / (n + m))) + half_deviance(y, (x + y) * (m / (n + m)))
         };
-        let misses = if self.law == CountLaw::Binomial { row(n - x, m - y) } else { 0.0 };
+        let misses = if self.law.has_trials() { row(n - x, m - y) } else { 0.0 };
         signed(row(x, y) + misses, y / m - x / n)
     }
 }
@@ -88,7 +46,7 @@ impl Discrete for TwoCounts {
     }
 
     fn mean(&self, point: usize) -> f64 {
-        self.new_sizes[point] * self.rate().below
+        self.new_sizes[point] * self.rate().events
     }
 
     fn most(&self, point: usize) -> f64 {
@@ -100,17 +58,11 @@ impl Discrete for TwoCounts {
     }
 
     fn estimates(&self) -> Estimates {
-        Estimates { coefficients: vec![self.rate().below], ..Estimates::default() }
+        Estimates { coefficients: vec![self.rate().events], ..Estimates::default() }
     }
 
     fn conditional(&self, point: usize, y: f64) -> Option<Lattice> {
-        let (n, m, total) = (self.size, self.new_sizes[point], self.count + y);
-        Some(match self.law {
-            CountLaw::Binomial => Lattice::hypergeometric(m, n, total),
-            CountLaw::Poisson => {
-                Lattice::binomial(total, Probability { below: m / (n + m), above: n / (n + m) })
-            }
-        })
+        Some(self.law.given_total(self.size, self.new_sizes[point], self.count + y))
     }
 }
 
