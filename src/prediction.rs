@@ -1,6 +1,7 @@
 //! What an analysis returns.
 
 use crate::error::Warning;
+use crate::numeric::ends::Ends;
 use crate::request::Method;
 use crate::sample::scheme::Censoring;
 
@@ -50,6 +51,32 @@ pub struct Interval {
     pub thresholds: Option<[f64; 2]>,
     /// The Monte Carlo standard errors of the lower and upper bound, if they were simulated.
     pub standard_errors: Option<[f64; 2]>,
+}
+
+impl Interval {
+    /// The value of ζ at the lower bound, if the method cuts ζ.
+    pub fn lower_threshold(&self) -> Option<f64> {
+        self.thresholds.map(|[lower, _]| lower)
+    }
+
+    /// The value of ζ at the upper bound, if the method cuts ζ.
+    pub fn upper_threshold(&self) -> Option<f64> {
+        self.thresholds.map(|[_, upper]| upper)
+    }
+
+    /// The Monte Carlo standard error of the lower bound, if it was simulated.
+    pub fn lower_standard_error(&self) -> Option<f64> {
+        self.standard_errors.map(|[lower, _]| lower)
+    }
+
+    /// The Monte Carlo standard error of the upper bound, if it was simulated.
+    pub fn upper_standard_error(&self) -> Option<f64> {
+        self.standard_errors.map(|[_, upper]| upper)
+    }
+
+    pub(crate) fn ends(&self) -> Ends {
+        Ends::new(self.lower, self.upper)
+    }
 }
 
 /// The result of an analysis.

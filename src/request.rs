@@ -1,6 +1,7 @@
 //! What to compute: levels, sides, the calibration and the thing to predict.
 
-use crate::error::{Result, quoted, refuse, show};
+use crate::error::{Result, refuse, show};
+use crate::numeric::ends::Ends;
 use crate::numeric::law::Probability;
 
 const MAX_REPLICATES: usize = 100_000_000;
@@ -22,13 +23,27 @@ pub enum Side {
 
 impl Side {
     /// The cumulative probabilities of the two bounds. An open end has 0 or 1.
-    pub(crate) fn tails(self, level: Probability) -> [Probability; 2] {
+    pub(crate) fn tails(self, level: Probability) -> Ends<Probability> {
         let half = Probability::below(0.5 * level.above);
         match self {
-            Self::EqualTails | Self::Region => [half, half.flip()],
-            Self::Lower => [level.flip(), Probability::above(0.0)],
-            Self::Upper => [Probability::below(0.0), level],
+            Self::EqualTails | Self::Region => Ends::new(half, half.flip()),
+            Self::Lower => Ends::new(level.flip(), Probability::above(0.0)),
+            Self::Upper => Ends::new(Probability::below(0.0), level),
         }
+    }
+
+    /// The level at which a value lies on a bound, from the chances of one `at_most` as large and
+    /// of one `at_least` as large. It undoes [`Side::tails`].
+    pub(crate) fn level_at(self, at_most: Probability, at_least: Probability) -> Probability {
+        match self {
+            Self::Lower => at_most.flip(),
+            Self::Upper => at_least.flip(),
+            _ => Probability::above((2.0 * at_most.below.min(at_least.below)).min(1.0)),
+        }
+    }
+
+    pub(crate) fn is_one_sided(self) -> bool {
+        matches!(self, Self::Lower | Self::Upper)
     }
 }
 
@@ -73,44 +88,6 @@ impl Method {
     pub fn name(self) -> &'static str {
         METHOD_NAMES[self as usize].1
     }
-
-    /// Resolves `Auto` to the first of the methods that apply, and refuses one that does not.
-    pub(crate) fn among(self, candidates: &[(Method, bool)]) -> Result<Self> {
-        let applicable =
-            || candidates.iter().filter(|(_, applies)| *applies).map(|(method, _)| *method);
-        match applicable().find(|&method| self == Self::Auto || self == method) {
-            Some(method) => Ok(method),
-            None => refuse!(
-                Unsupported,
-                "`method` is \"{}\", which does not apply to this family, data and request. Use \
-                 one of {}.",
-                self.name(),
-                quoted(applicable().map(Self::name))
-            ),
-        }
-    }
-}
-
-/// What is predicted.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Target {
-    /// The next value.
-    #[default]
-    Next,
-    /// The mean of this many future values: normal, exponential and gamma families.
-    Mean(u32),
-    /// The geometric mean of this many future values: the lognormal family.
-    GeometricMean(u32),
-    /// A retesting plan: on every occasion, at least `k` out `of` values fall within the bounds.
-    AtLeast {
-        /// How many must be inside.
-        k: u32,
-        /// How many are taken on each occasion.
-        of: u32,
-        /// How many occasions there are.
-        occasions: u32,
-    },
 }
 
 /// The bounds wanted, and how to calibrate them.

@@ -1,7 +1,6 @@
 //! Predictions of a binomial or Poisson count.
 
-use super::count_statistic;
-use crate::calibration::discrete;
+use super::{count_answer, count_p_values, count_statistic};
 use crate::error::{Result, Warning, refuse, show};
 use crate::family::{Family, Kind};
 use crate::likelihood::count::{CountLaw, Rate};
@@ -9,12 +8,13 @@ use crate::likelihood::glm::Case;
 use crate::numeric::law::Law;
 use crate::numeric::standard::Scaled;
 use crate::prediction::Prediction;
-use crate::request::{Method, Request, Side};
+use crate::request::Request;
 use crate::sample::regression::{Basis, Regression};
 use crate::sample::{MAX_COUNT, Row, Sample, check_count};
 use crate::statistic::Discrete;
 use crate::statistic::count_glm::CountGlm;
 use crate::statistic::two_counts::TwoCounts;
+use crate::target::Plan;
 
 /// An analysis of binomial or Poisson counts. Without covariates they are pooled.
 ///
@@ -49,8 +49,7 @@ pub struct Counts<'a> {
 }
 
 pub(crate) struct Fitted {
-    pub plain: Box<dyn Discrete>,
-    corrected: Option<Box<dyn Discrete>>,
+    pub model: Box<dyn Discrete>,
     is_pooled: bool,
     /// Each row that counts, with its case and fitted rate.
     pub rows: Vec<(usize, Case, Rate)>,
@@ -71,17 +70,9 @@ impl<'a> Counts<'a> {
     /// The prediction intervals.
     pub fn predict(&self, request: &Request) -> Result<Prediction> {
         request.check()?;
-        let (fitted, by_tails) = (self.fit()?, request.side != Side::Region);
-        let method = request.method.among(&[
-            (Method::Limit, true),
-            (Method::Conditional, by_tails && fitted.is_pooled),
-            (Method::Bootstrap, true),
-            (Method::Plugin, by_tails),
-        ])?;
-        let found =
-            discrete::intervals(&*fitted.plain, fitted.corrected.as_deref(), request, method)?;
-        let mut prediction =
-            Prediction::assemble(None, fitted.plain.estimates(), found, (request, method));
+        let fitted = self.fit()?;
+        let answer = count_answer(&*fitted.model, request, &Plan::single())?;
+        let mut prediction = Prediction::assemble(None, fitted.model.estimates(), answer);
         if fitted.is_pooled {
             prediction.parameters = self
                 .family
@@ -99,7 +90,14 @@ impl<'a> Counts<'a> {
     /// The signed statistic ζ at each count `y`, without continuity correction. With several new
     /// sizes or rows, give one `y`, or one for each.
     pub fn statistic(&self, y: &[f64]) -> Result<Vec<f64>> {
-        count_statistic(&*self.fit()?.plain, y)
+        count_statistic(&*self.fit()?.model, y)
+    }
+
+    /// For each `y`, one minus the level at which it would lie on a bound. Values are paired with
+    /// sizes or rows as in [`statistic`](Self::statistic).
+    pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
+        request.check()?;
+        count_p_values(&*self.fit()?.model, request, &Plan::single(), y)
     }
 
     pub(crate) fn law(&self) -> Result<&'static dyn CountLaw> {
@@ -207,7 +205,6 @@ impl<'a> Counts<'a> {
         let basis = Basis::new(Some(regression), &mut rows, 1.0)?;
         cases.iter_mut().zip(&rows).for_each(|(case, row)| case.covariates = row.covariates);
         let model = CountGlm::fit(law, response, basis, cases.clone(), new_sizes)?;
-        let corrected = self.correct.then(|| model.corrected()).transpose()?;
         Ok(Fitted {
             rows: indices
                 .into_iter()
@@ -216,8 +213,7 @@ impl<'a> Counts<'a> {
                 .map(|((index, case), rate)| (index, case, rate))
                 .collect(),
             rank: model.rank(),
-            corrected: corrected.map(|model| Box::new(model) as Box<dyn Discrete>),
-            plain: Box::new(model),
+            model: Box::new(if self.correct { model.with_correction()? } else { model }),
             is_pooled: false,
         })
     }
@@ -242,7 +238,7 @@ impl<'a> Counts<'a> {
                  too extreme. Use other units."
             );
         }
-        let model = TwoCounts { law, count, size, new_sizes, corrected: false };
+        let model = TwoCounts::new(law, count, size, new_sizes);
         Ok(Fitted {
             rows: indices
                 .iter()
@@ -250,10 +246,7 @@ impl<'a> Counts<'a> {
                 .map(|(&index, &case)| (index, case, Rate::of(count, size)))
                 .collect(),
             rank: 1,
-            corrected: self.correct.then(|| {
-                Box::new(TwoCounts { corrected: true, ..model.clone() }) as Box<dyn Discrete>
-            }),
-            plain: Box::new(model),
+            model: Box::new(if self.correct { model.with_correction() } else { model }),
             is_pooled: true,
         })
     }

@@ -1,16 +1,18 @@
 //! Predictions of how many units of a fleet will fail.
 
-use super::count_statistic;
-use crate::calibration::discrete;
+use super::{count_answer, count_p_values, count_statistic};
+use crate::calibration::Report;
+use crate::calibration::offer::Answer;
 use crate::error::{Result, refuse, show};
 use crate::family::Family;
 use crate::likelihood::cohort::Cover;
 use crate::prediction::{Guarantee, Interval, Prediction};
-use crate::request::{Method, Request, Side};
+use crate::request::{Method, Request};
 use crate::sample::scheme::Censoring;
 use crate::sample::{MAX_COUNT, MAX_OBSERVATIONS, Sample};
 use crate::statistic::fleet::FleetModel;
 use crate::statistic::{Discrete, Estimates, Problem};
+use crate::target::Plan;
 
 /// An analysis of field data. The right-censored units are the ones still in service.
 ///
@@ -59,38 +61,13 @@ impl<'a> Fleet<'a> {
     /// Bounds on the number of failures within each horizon.
     pub fn predict(&self, request: &Request) -> Result<Prediction> {
         request.check()?;
-        let method = request.method.among(&[
-            (Method::Outer, true),
-            (Method::Limit, true),
-            (Method::Bootstrap, true),
-            (Method::Plugin, request.side != Side::Region),
-        ])?;
         if self.is_idle()? {
-            let nothing = |point| {
-                request.levels.iter().map(move |&level| Interval {
-                    point,
-                    level,
-                    estimate: 0.0,
-                    lower: 0.0,
-                    upper: 0.0,
-                    guarantee: Guarantee::Exact,
-                    thresholds: None,
-                    standard_errors: None,
-                })
-            };
-            let intervals = (0..self.horizons.len()).flat_map(nothing).collect();
-            return Ok(Prediction::assemble(
-                None,
-                Estimates::default(),
-                (intervals, None),
-                (request, Method::Exact),
-            ));
+            return Ok(Prediction::assemble(None, Estimates::default(), self.nothing(request)?));
         }
         let model = self.model()?;
-        let mut found = discrete::intervals(&model, None, request, method)?;
-        self.order_by_horizon(&mut found.0, request.levels.len());
-        let prediction =
-            Prediction::assemble(Some(self.family), model.estimates(), found, (request, method));
+        let mut answer = count_answer(&model, request, &Plan::single())?;
+        self.order_by_horizon(&mut answer.intervals, request.levels.len());
+        let prediction = Prediction::assemble(Some(self.family), model.estimates(), answer);
         Ok(Prediction { censoring: self.censoring.resolve(&self.problem()?.tally)?, ..prediction })
     }
 
@@ -98,6 +75,38 @@ impl<'a> Fleet<'a> {
     /// each.
     pub fn statistic(&self, y: &[f64]) -> Result<Vec<f64>> {
         count_statistic(&self.model()?, y)
+    }
+
+    /// For each `y`, one minus the level at which it would lie on a bound. Values are paired with
+    /// horizons as in [`statistic`](Self::statistic).
+    pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
+        request.check()?;
+        count_p_values(&self.model()?, request, &Plan::single(), y)
+    }
+
+    /// The answer when no unit is at risk.
+    fn nothing(&self, request: &Request) -> Result<Answer> {
+        if matches!(request.method, Method::Exact | Method::Conditional) {
+            let name = request.method.name();
+            refuse!(
+                Unsupported,
+                "`method` is \"{name}\", which does not apply here. Use \"auto\"."
+            );
+        }
+        let zeros = |point| {
+            request.levels.iter().map(move |&level| Interval {
+                point,
+                level,
+                estimate: 0.0,
+                lower: 0.0,
+                upper: 0.0,
+                guarantee: Guarantee::Exact,
+                thresholds: None,
+                standard_errors: None,
+            })
+        };
+        let intervals = (0..self.horizons.len()).flat_map(zeros).collect();
+        Ok(Answer { method: Method::Exact, intervals, report: Report::default() })
     }
 
     /// A cumulative count cannot fall. Where simulation noise makes a bound fall, this widens it.

@@ -1,21 +1,21 @@
 //! Predictions of a continuous value.
 
-use super::pair_up;
-use crate::calibration::bootstrap::Calibrated;
-use crate::calibration::continuous::Calibration;
-use crate::calibration::plan::Plan;
-use crate::error::{Result, Warning, refuse, show};
+use super::{for_each_value, paired};
+use crate::calibration::offer::Answer;
+use crate::calibration::{Offer, Question};
+use crate::error::{Result, refuse, show};
 use crate::family::{Average, Family, Measured};
 use crate::likelihood::gamma_link::GammaLink;
 use crate::numeric::law::Probability;
 use crate::numeric::newton::no_maximum;
-use crate::prediction::{Interval, Prediction};
-use crate::request::{Request, Side, Target};
+use crate::prediction::Prediction;
+use crate::request::{Request, Side};
 use crate::sample::regression::Regression;
 use crate::sample::scheme::Censoring;
 use crate::sample::{MAX_OBSERVATIONS, Sample, Tally};
 use crate::statistic::custom::{self, CustomFamily};
-use crate::statistic::{Model, Problem};
+use crate::statistic::{Continuous, Model, Problem};
+use crate::target::Target;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Source<'a> {
@@ -74,16 +74,8 @@ impl<'a> Measurements<'a> {
     pub fn predict(&self, request: &Request) -> Result<Prediction> {
         request.check()?;
         let model = self.model()?;
-        let calibration = Calibration::new(&*model, request, Plan::of(self.target)?)?;
-        let (simulated, mut estimates) = (calibration.simulate()?, model.estimates());
-        let intervals =
-            self.intervals(&calibration, request, simulated.as_ref(), &mut estimates.warnings)?;
-        let mut prediction = Prediction::assemble(
-            self.family(),
-            estimates,
-            (intervals, simulated),
-            (request, calibration.method),
-        );
+        let answer = self.answer(&*model, Question::new(request, &self.target.plan()?))?;
+        let mut prediction = Prediction::assemble(self.family(), model.estimates(), answer);
         let aliased = self.regression.and_then(|design| design.aliased(&prediction.coefficients));
         prediction.warnings.extend(aliased);
         prediction.censoring = self.censoring.resolve(&self.sample.tally(None)?)?;
@@ -95,11 +87,20 @@ impl<'a> Measurements<'a> {
     /// give one `y`, or one for each. It is infinite outside the support, and NaN where `y` is.
     pub fn statistic(&self, y: &[f64]) -> Result<Vec<f64>> {
         let model = self.model()?;
-        pair_up(y, self.points(), |point, position| {
+        for_each_value(y, self.points(), |point, y| {
             let point = point.min(model.points() - 1);
-            let zeta = model.zeta(point, model.working(point, y[position]))?;
+            let zeta = model.zeta(point, model.working(point, y))?;
             if zeta.is_nan() { Err(no_maximum()) } else { Ok(zeta) }
         })
+    }
+
+    /// For each `y`, one minus the level at which it would lie on a bound. Values are paired with
+    /// rows or ages as in [`statistic`](Self::statistic).
+    pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
+        request.check()?;
+        let (model, plan) = (self.model()?, self.target.plan()?);
+        Offer::choose(model.offers(Question::new(request, &plan)), request.method)?
+            .p_values(model.points(), &paired(y, self.points())?)
     }
 
     /// Quantiles of the fitted law of the target, paired with rows as in
@@ -110,12 +111,9 @@ impl<'a> Measurements<'a> {
             refuse!(Argument, "A probability is {}. It must be from 0 to 1.", show(p));
         }
         let model = self.model()?;
-        pair_up(probabilities, self.points(), |point, position| {
+        for_each_value(probabilities, self.points(), |point, p| {
             let point = point.min(model.points() - 1);
-            Ok(model.value(
-                point,
-                model.fitted(point).quantile(Probability::below(probabilities[position])),
-            ))
+            Ok(model.value(point, model.fitted(point).quantile(Probability::below(p))))
         })
     }
 
@@ -127,23 +125,19 @@ impl<'a> Measurements<'a> {
         self.regression.map_or(self.ages.len().max(1), |regression| regression.points())
     }
 
-    pub(crate) fn intervals(
-        &self,
-        calibration: &Calibration,
-        request: &Request,
-        simulated: Option<&Calibrated>,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Vec<Interval>> {
-        let mut intervals = calibration.intervals(simulated, warnings)?;
+    pub(crate) fn answer(&self, model: &dyn Continuous, question: Question) -> Result<Answer> {
+        let request = question.request;
+        let offer = Offer::choose(model.offers(question), request.method)?;
+        let mut answer = offer.answer(request, model.points(), |point| model.estimate(point))?;
         // The working scale returns an age only to rounding.
-        for interval in &mut intervals {
+        for interval in &mut answer.intervals {
             if let Some(&age) = self.ages.get(interval.point) {
                 interval.lower =
                     if request.side == Side::Upper { age } else { interval.lower.max(age) };
                 interval.upper = interval.upper.max(age);
             }
         }
-        Ok(intervals)
+        Ok(answer)
     }
 
     /// Checks everything and fits the model.

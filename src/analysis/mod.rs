@@ -1,38 +1,43 @@
-//! The three kinds of analysis. Each checks its input, then runs model, statistic, calibration and
-//! inversion in turn.
+//! The three kinds of analysis. Each checks its input, fits a model, and applies one of the
+//! calibrations that the model offers.
 
 pub mod counts;
 pub mod fleet;
 pub mod measurements;
 
-use crate::calibration::bootstrap::Calibrated;
-use crate::error::{Result, refuse, show};
+use crate::calibration::offer::Answer;
+use crate::calibration::{Offer, Question, Simulation};
+use crate::error::{Result, Warning, refuse, show};
 use crate::family::Family;
 use crate::prediction::{Interval, Prediction};
-use crate::request::{Method, Request};
+use crate::request::Request;
 use crate::runtime::checkpoint;
 use crate::sample::check_count;
 use crate::statistic::{Discrete, Estimates};
+use crate::target::Plan;
+
+/// More redrawn replicates than one in this many draws earn a warning.
+const RARE_REDRAWS: u64 = 100;
 
 impl Prediction {
-    fn assemble(
-        family: Option<&Family>,
-        estimates: Estimates,
-        (intervals, simulated): (Vec<Interval>, Option<Calibrated>),
-        (request, method): (&Request, Method),
-    ) -> Self {
+    fn assemble(family: Option<&Family>, estimates: Estimates, answer: Answer) -> Self {
         let Estimates { law, coefficients, mut warnings } = estimates;
-        warnings
-            .extend(simulated.as_ref().and_then(|simulated| simulated.warning(request.replicates)));
+        let Answer { method, intervals, report } = answer;
+        warnings.extend(report.warnings);
+        if let Some(Simulation { replicates, redrawn }) = report.simulation {
+            let drawn = redrawn + replicates as u64;
+            warnings.extend(
+                (RARE_REDRAWS * redrawn > drawn).then_some(Warning::Redrawn { redrawn, drawn }),
+            );
+        }
         let parameters =
             family.zip(law).map(|(family, law)| family.describe(law, !coefficients.is_empty()));
-        let redrawn = simulated.map(|simulated| simulated.redrawn);
         Self {
             intervals,
             method,
             parameters: parameters.unwrap_or_default(),
             coefficients,
-            redrawn,
+            redrawn: report.simulation.map(|simulation| simulation.redrawn),
             censoring: None,
             warnings,
         }
@@ -48,12 +53,8 @@ impl Prediction {
     }
 }
 
-/// ζ at each `y`, paired with the `points` that the analysis has. Either may be a single one.
-fn pair_up(
-    y: &[f64],
-    points: usize,
-    mut zeta: impl FnMut(usize, usize) -> Result<f64>,
-) -> Result<Vec<f64>> {
+/// `y` paired with the `points` that the analysis has: any number for one point, else one for each.
+fn paired(y: &[f64], points: usize) -> Result<Vec<f64>> {
     if points > 1 && y.len() > 1 && y.len() != points {
         refuse!(
             Argument,
@@ -62,26 +63,59 @@ fn pair_up(
             y.len()
         );
     }
-    let pair = |index: usize| {
-        checkpoint(16)?;
-        let (point, position) = (index.min(points - 1), index.min(y.len() - 1));
-        if y[position].is_nan() { Ok(f64::NAN) } else { zeta(point, position) }
-    };
-    (0..if y.is_empty() { 0 } else { y.len().max(points) }).map(pair).collect()
+    Ok(if y.len() == 1 { vec![y[0]; points] } else { y.to_vec() })
 }
 
-fn count_statistic(model: &dyn Discrete, y: &[f64]) -> Result<Vec<f64>> {
-    pair_up(y, model.points(), |point, position| {
-        check_count(y[position], "y", position)?;
-        if y[position] > model.most(point) {
+/// `f(point, y)` for each of the [`paired`] values, and NaN where one is.
+fn for_each_value(
+    y: &[f64],
+    points: usize,
+    mut f: impl FnMut(usize, f64) -> Result<f64>,
+) -> Result<Vec<f64>> {
+    let value = |(index, y): (usize, f64)| {
+        checkpoint(16)?;
+        if y.is_nan() { Ok(y) } else { f(index.min(points - 1), y) }
+    };
+    paired(y, points)?.into_iter().enumerate().map(value).collect()
+}
+
+/// Checks that each of the [`paired`] values is a possible count.
+fn possible_counts(model: &dyn Discrete, y: &[f64]) -> Result<Vec<f64>> {
+    let counts = paired(y, model.points())?;
+    for (index, &count) in counts.iter().enumerate().filter(|(_, count)| !count.is_nan()) {
+        let (position, most) = (index.min(y.len() - 1), model.most(index.min(model.points() - 1)));
+        check_count(count, "y", position)?;
+        if count > most {
             refuse!(
                 Argument,
                 "`y` is {} at position {}, but the count cannot exceed {}. Give a possible count.",
-                show(y[position]),
+                show(count),
                 position + 1,
-                show(model.most(point))
+                show(most)
             );
         }
-        model.zeta(point, y[position])
-    })
+    }
+    Ok(counts)
+}
+
+fn count_statistic(model: &dyn Discrete, y: &[f64]) -> Result<Vec<f64>> {
+    for_each_value(&possible_counts(model, y)?, model.points(), |point, y| model.zeta(point, y))
+}
+
+fn count_answer(model: &dyn Discrete, request: &Request, plan: &Plan) -> Result<Answer> {
+    Offer::choose(model.offers(Question::new(request, plan)), request.method)?.answer(
+        request,
+        model.points(),
+        |point| model.mean(point),
+    )
+}
+
+fn count_p_values(
+    model: &dyn Discrete,
+    request: &Request,
+    plan: &Plan,
+    y: &[f64],
+) -> Result<Vec<f64>> {
+    Offer::choose(model.offers(Question::new(request, plan)), request.method)?
+        .p_values(model.points(), &possible_counts(model, y)?)
 }

@@ -4,15 +4,51 @@
 //! pooling y with the data. Given T = s + K/n, w has a density proportional to eⁿˢ h(s), where h is
 //! the density of s at shape 1. Putting s = T cos²φ removes the singularity of h at both ends.
 
-use crate::error::Result;
+use super::model::Continuous;
+use super::{Offer, Question, by_law};
 use crate::numeric::f_ratio::pooling_cost;
 use crate::numeric::gamma_shape::best_shape;
-use crate::numeric::law::{Law, Probability};
+use crate::numeric::law::{Law, LogTails, Probability};
 use crate::numeric::{normal, quadrature, root};
-use crate::statistic::GammaSummary;
+use crate::prediction::Guarantee;
+use crate::request::Method;
 
 /// A panel ends where the integrand has fallen by at least this power of e.
 const FALL: f64 = 22.0;
+/// Far below the saddlepoint's own error, as a share of the spread of w.
+const BOUND_TOLERANCE: f64 = 1e-8;
+/// Past this |w|, y is 0 or ∞ many times over.
+const FARTHEST: f64 = 1e15;
+
+/// A complete gamma sample's sufficient statistic.
+#[derive(Debug, Clone, Copy)]
+pub struct GammaSummary {
+    pub units: f64,
+    /// How many future values are averaged.
+    pub averaged: f64,
+    /// The log of the arithmetic over the geometric mean.
+    pub gap: f64,
+}
+
+pub fn offer<'a>(
+    model: &'a dyn Continuous,
+    question: Question<'a>,
+    summary: GammaSummary,
+) -> Option<Offer<'a>> {
+    let law = move |point| {
+        Box::new(Conditional { summary, fitted: model.fitted(point) }) as Box<dyn Law + 'a>
+    };
+    (question.plan.is_single() && question.is_by_tails())
+        .then(|| by_law::offer(model, question, Method::Conditional, Guarantee::Approximate, law))
+}
+
+/// A way to divide T between the cost of pooling and the data.
+#[derive(Clone, Copy)]
+struct Split {
+    /// K/n.
+    cost: f64,
+    gap: f64,
+}
 
 /// The saddlepoint form of log(eⁿˢ h(s)), up to a constant.
 fn ln_weight(n: f64, s: f64) -> f64 {
@@ -71,11 +107,11 @@ fn tails(summary: GammaSummary, w: f64) -> Probability {
     let total = gap + k;
     let reference = ln_weight(n, total);
     let mut branches = [Branch::new(n, m), Branch::new(m, n)];
-    // The masses on both branches between two splits of T into (K/n, s).
-    let mut panel = |from: (f64, f64), to: (f64, f64)| {
+    // The masses on both branches between two splits.
+    let mut panel = |from: Split, to: Split| {
         // Angles are measured from the nearer axis, where they keep their digits.
-        let flipped = from.0 > from.1;
-        let angle = |(k, s): (f64, f64)| {
+        let flipped = from.cost > from.gap;
+        let angle = |Split { cost: k, gap: s }| {
             if flipped { s.sqrt().atan2(k.sqrt()) } else { k.sqrt().atan2(s.sqrt()) }
         };
         let mut masses = [0.0; 2];
@@ -92,10 +128,14 @@ fn tails(summary: GammaSummary, w: f64) -> Probability {
         masses
     };
     let exponent = -2.0 * FALL / (n - 2.0).max(1.0);
-    let end_from = |(k, s): (f64, f64)| (k - s * exponent.exp_m1(), s * exponent.exp());
-    let inner_end = end_from((0.0, total));
-    let inner = panel((0.0, total), if inner_end.1 > gap { inner_end } else { (k, gap) });
-    let outer = panel((k, gap), end_from((k, gap)));
+    let end_from = |Split { cost, gap }| Split {
+        cost: cost - gap * exponent.exp_m1(),
+        gap: gap * exponent.exp(),
+    };
+    let (centre, observed) = (Split { cost: 0.0, gap: total }, Split { cost: k, gap });
+    let inner_end = end_from(centre);
+    let inner = panel(centre, if inner_end.gap > gap { inner_end } else { observed });
+    let outer = panel(observed, end_from(observed));
     let own = usize::from(w > 0.0);
     let rest = inner[0] + inner[1] + outer[1 - own];
     let beyond =
@@ -103,22 +143,35 @@ fn tails(summary: GammaSummary, w: f64) -> Probability {
     if w > 0.0 { beyond } else { beyond.flip() }
 }
 
-/// The w = log(y/x̄) whose conditional cumulative probability is `p`. `fitted` is the plug-in law
-/// of w.
-pub fn bound(summary: GammaSummary, fitted: &dyn Law, p: Probability) -> Result<f64> {
-    let target = normal::quantile(p);
-    if target.is_infinite() {
-        return Ok(target);
+/// The law of w = log(y/x̄), with each w judged under the T that it implies.
+struct Conditional<'a> {
+    summary: GammaSummary,
+    /// The plug-in law, from which the search starts.
+    fitted: Box<dyn Law + 'a>,
+}
+
+impl Law for Conditional<'_> {
+    fn ln_tails(&self, w: f64) -> LogTails {
+        let tails = self.tails(w);
+        LogTails { below: tails.ln_below(), above: tails.ln_above() }
     }
-    // Widen the plug-in quantile as Student's law widens the normal one.
-    let widened = target * (1.0 + (target * target + 5.0) / (4.0 * summary.units)).min(2.0);
-    let start = fitted.quantile(normal::tails(widened.clamp(-8.0, 8.0)));
-    let spread = (summary.gap.sqrt() + summary.gap) / summary.averaged.sqrt();
-    let excess = |w: f64| {
-        if w.abs() > 1e15 {
-            return Ok(f64::INFINITY.copysign(w));
+
+    fn tails(&self, w: f64) -> Probability {
+        if w.abs() > FARTHEST {
+            Probability::below(f64::from(w > 0.0))
+        } else {
+            tails(self.summary, w)
         }
-        Ok(normal::quantile(tails(summary, w)) - target)
-    };
-    root::increasing(excess, start, 0.1 * spread, 1e-8 * spread.min(1.0))
+    }
+
+    fn quantile(&self, p: Probability) -> f64 {
+        let (GammaSummary { units, averaged, gap }, target) = (self.summary, normal::quantile(p));
+        // Widen the plug-in quantile as Student's law widens the normal one.
+        let widened = target * (1.0 + (target * target + 5.0) / (4.0 * units)).min(2.0);
+        let start = self.fitted.quantile(normal::tails(widened.clamp(-8.0, 8.0)));
+        let spread = (gap.sqrt() + gap) / averaged.sqrt();
+        let excess = |w: f64| Ok(normal::quantile(self.tails(w)) - target);
+        root::increasing(excess, start, 0.1 * spread, BOUND_TOLERANCE * spread.min(1.0))
+            .unwrap_or(f64::NAN)
+    }
 }

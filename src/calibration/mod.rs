@@ -1,35 +1,151 @@
-//! Calibrations: each finds how far the statistic may go at a given level.
+//! Calibrations. Each is a value with a quantile, which gives the bounds at a level, and a cdf,
+//! which gives the level at which a value lies on a bound.
+//!
+//! Some are laws of the future value itself. The others are laws of ζ, and are inverted.
 
 pub mod bootstrap;
+pub mod by_law;
+pub mod by_tails;
+pub mod conditional_counts;
 pub mod conditional_gamma;
-pub mod continuous;
-pub mod discrete;
+pub mod count_inversion;
+pub mod exact;
+pub mod inversion;
+pub mod limit;
+pub mod model;
 pub mod normal_plan;
-pub mod plan;
-pub mod quantile;
+pub mod offer;
+pub mod order_statistics;
+pub mod outer;
+pub mod plugin;
+pub mod replicates;
 
-/// Thresholds on ζ for one point and level. An open end is infinite.
-#[derive(Debug, Clone, Copy)]
-pub struct Cut {
-    pub thresholds: [f64; 2],
-    /// For a simulated cut, the thresholds one standard error narrower and wider.
-    pub spread: Option<[[f64; 2]; 2]>,
+pub use offer::{Offer, Question};
+
+use crate::error::{Result, Warning};
+use crate::numeric::ends::Ends;
+use crate::numeric::law::Probability;
+use crate::prediction::Guarantee;
+use model::Continuous;
+
+pub trait Calibration {
+    fn quantile(&self, point: usize, level: Probability) -> Result<Bounds>;
+
+    fn cdf(&self, point: usize, y: f64) -> Result<Probability>;
+
+    fn report(&self) -> Report {
+        Report::default()
+    }
 }
 
-impl Cut {
-    pub fn fixed(thresholds: [f64; 2]) -> Self {
-        Self { thresholds, spread: None }
+/// The law of ζ, for the side and target that were asked for.
+pub trait StatisticLaw {
+    fn quantile(&self, point: usize, level: Probability) -> Result<Thresholds>;
+
+    fn cdf(&self, point: usize, zeta: f64) -> Result<Probability>;
+
+    fn report(&self) -> Report {
+        Report::default()
+    }
+}
+
+/// Bounds on the future value.
+#[derive(Debug, Clone, Copy)]
+pub struct Bounds {
+    pub ends: Ends,
+    pub guarantee: Guarantee,
+    /// The values of ζ at the bounds, if they came from those.
+    pub thresholds: Option<Ends>,
+    pub standard_errors: Option<Ends>,
+}
+
+impl Bounds {
+    pub fn new(ends: Ends, guarantee: Guarantee) -> Self {
+        Self { ends, guarantee, thresholds: None, standard_errors: None }
+    }
+}
+
+/// The values of ζ between which a future value is kept. An open end is infinite.
+#[derive(Debug, Clone, Copy)]
+pub struct Thresholds {
+    pub at: Ends,
+    pub error: Option<ErrorBand>,
+}
+
+/// Simulated thresholds, moved by one standard error each way.
+#[derive(Debug, Clone, Copy)]
+pub struct ErrorBand {
+    pub narrow: Ends,
+    pub wide: Ends,
+}
+
+impl Thresholds {
+    pub fn fixed(at: Ends) -> Self {
+        Self { at, error: None }
     }
 
-    /// The standard errors of the bounds that `invert` gives.
-    pub fn standard_errors(
-        &self,
-        mut invert: impl FnMut([f64; 2]) -> crate::Result<[f64; 2]>,
-    ) -> crate::Result<Option<[f64; 2]>> {
-        let Some([narrow, wide]) = self.spread else { return Ok(None) };
-        let (narrow, wide) = (invert(narrow)?, invert(wide)?);
-        Ok(Some([0, 1].map(|end| {
-            if narrow[end] == wide[end] { 0.0 } else { 0.5 * (wide[end] - narrow[end]).abs() }
-        })))
+    pub fn map(self, change: impl Fn(Ends) -> Ends) -> Self {
+        let error =
+            |band: ErrorBand| ErrorBand { narrow: change(band.narrow), wide: change(band.wide) };
+        Self { at: change(self.at), error: self.error.map(error) }
     }
+
+    /// The bounds that `invert` gives, with their standard errors if the question wants them.
+    pub fn invert(
+        self,
+        question: Question,
+        guarantee: Guarantee,
+        invert: impl Fn(Ends) -> Result<Ends>,
+    ) -> Result<Bounds> {
+        let mut bounds =
+            Bounds { thresholds: Some(self.at), ..Bounds::new(invert(self.at)?, guarantee) };
+        if let Some(band) = self.error.filter(|_| question.standard_errors) {
+            let (narrow, wide) = (invert(band.narrow)?, invert(band.wide)?);
+            let half = |a: f64, b: f64| if a == b { 0.0 } else { 0.5 * (a - b).abs() };
+            bounds.standard_errors =
+                Some(Ends::new(half(narrow.lower, wide.lower), half(narrow.upper, wide.upper)));
+        }
+        Ok(bounds)
+    }
+}
+
+/// What a calibration did, and what it found to warn of.
+#[derive(Debug, Clone, Default)]
+pub struct Report {
+    pub simulation: Option<Simulation>,
+    pub warnings: Vec<Warning>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Simulation {
+    pub replicates: usize,
+    /// Draws that had no fit.
+    pub redrawn: u64,
+}
+
+impl Report {
+    /// Adds the report of other points, or of another part of the same calibration.
+    pub fn merge(&mut self, other: Self) {
+        self.simulation = match (self.simulation, other.simulation) {
+            (Some(a), Some(b)) => Some(Simulation {
+                replicates: a.replicates.max(b.replicates),
+                redrawn: a.redrawn.max(b.redrawn),
+            }),
+            (a, b) => a.or(b),
+        };
+        for warning in other.warnings {
+            let kind = std::mem::discriminant(&warning);
+            if !self.warnings.iter().any(|known| std::mem::discriminant(known) == kind) {
+                self.warnings.push(warning);
+            }
+        }
+    }
+}
+
+/// The calibrations that every continuous model has.
+pub fn general_offers<'a>(model: &'a dyn Continuous, question: Question<'a>) -> Vec<Offer<'a>> {
+    [bootstrap::offer(model, question), limit::offer(model, question)]
+        .into_iter()
+        .chain(plugin::offer(model, question))
+        .collect()
 }

@@ -1,20 +1,23 @@
 //! The rival methods that the likelihood ratio is compared with. They serve coverage studies only.
 
+use super::Found;
 use super::population::DataSet;
 use crate::analysis::counts::Counts;
 use crate::analysis::fleet::Fleet;
 use crate::analysis::measurements::Measurements;
-use crate::calibration::bootstrap;
-use crate::calibration::discrete::{bounds_by_tails, limit_cut};
-use crate::calibration::quantile::tail_cut;
+use crate::calibration::replicates::draw;
+use crate::calibration::{bootstrap, by_tails, order_statistics};
 use crate::error::{Error, Result, refuse};
+use crate::numeric::ends::Ends;
 use crate::numeric::law::{Law, LogTails};
 use crate::numeric::newton::no_maximum;
+use crate::numeric::normal;
 use crate::numeric::random::Stream;
 use crate::numeric::standard::Standard;
-use crate::request::{Request, Side, Target};
+use crate::request::{Request, Side};
 use crate::statistic::fleet::Replicates;
 use crate::statistic::{Discrete, Resampler, Simulate};
+use crate::target::Target;
 
 /// A rival method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,6 +56,10 @@ impl Baseline {
         NAMES[self as usize].1
     }
 
+    fn found(self, bounds: Vec<Ends>) -> Found {
+        Found { bounds, method: self.name() }
+    }
+
     fn require(self, applies: bool, request: &Request) -> Result<()> {
         let scope = match self {
             Self::CalibrationBootstrap | Self::DirectBootstrap => {
@@ -75,7 +82,7 @@ impl Baseline {
         self,
         analysis: &Measurements,
         request: &Request,
-    ) -> Result<Vec<[f64; 2]>> {
+    ) -> Result<Found> {
         let simple = analysis.regression.is_none()
             && analysis.ages.is_empty()
             && analysis.target == Target::Next;
@@ -98,7 +105,7 @@ impl Baseline {
             };
             Ok(())
         };
-        let mut draws = bootstrap::draw(
+        let mut draws = draw(
             (request.replicates, 1),
             bootstrap::check(request)?,
             0,
@@ -109,17 +116,14 @@ impl Baseline {
             Self::CalibrationBootstrap => fitted.quantile(Standard::Logistic.tails(threshold)),
             _ => threshold,
         };
-        let cuts = request
+        let thresholds = request
             .probabilities()
-            .map(|level| tail_cut(&mut draws.values, request.side, level).thresholds);
-        Ok(cuts
-            .map(|cut| {
-                cut.map(|threshold| population.simulator.scheme.axis.value(bound(threshold)))
-            })
-            .collect())
+            .map(|level| order_statistics::by_tails(&mut draws.values, request.side, level).at);
+        let axis = population.simulator.scheme.axis;
+        Ok(self.found(thresholds.map(|ends| ends.map(|at| axis.value(bound(at)))).collect()))
     }
 
-    pub(super) fn for_fleet(self, analysis: &Fleet, request: &Request) -> Result<Vec<[f64; 2]>> {
+    pub(super) fn for_fleet(self, analysis: &Fleet, request: &Request) -> Result<Found> {
         self.require(self != Self::JointSampling, request)?;
         let model = analysis.model()?;
         let replicate = |replicates: &mut Replicates, stream: &mut Stream, out: &mut [f64]| {
@@ -144,33 +148,28 @@ impl Baseline {
             Ok(())
         };
         let shape = (request.replicates, model.points());
-        let mut draws = bootstrap::draw(
-            shape,
-            bootstrap::check(request)?,
-            0,
-            || model.replicates(),
-            replicate,
-        )?;
+        let mut draws =
+            draw(shape, bootstrap::check(request)?, 0, || model.replicates(), replicate)?;
         let mut bounds = Vec::new();
         for point in 0..model.points() {
             let (mut values, fitted) = (draws.column(point), model.fitted(point)?);
             for level in request.probabilities() {
-                let cut = tail_cut(&mut values, request.side, level).thresholds;
+                let ends = order_statistics::by_tails(&mut values, request.side, level).at;
                 bounds.push(match self {
-                    Self::CalibrationBootstrap => bounds_by_tails(
+                    Self::CalibrationBootstrap => by_tails::bounds(
                         &model,
                         point,
-                        cut.map(|x| Standard::Logistic.tails(x)),
-                        |_, k| Ok(fitted.tails(k)),
+                        ends.map(|x| Standard::Logistic.tails(x)),
+                        &fitted,
                     )?,
-                    _ => cut.map(|count| count.clamp(0.0, model.most(point))),
+                    _ => ends.map(|count| count.clamp(0.0, model.most(point))),
                 });
             }
         }
-        Ok(bounds)
+        Ok(self.found(bounds))
     }
 
-    pub(super) fn for_counts(self, analysis: &Counts, request: &Request) -> Result<Vec<[f64; 2]>> {
+    pub(super) fn for_counts(self, analysis: &Counts, request: &Request) -> Result<Found> {
         self.require(self == Self::JointSampling && analysis.regression.is_none(), request)?;
         let (law, n) = (analysis.law()?, analysis.sizes[0]);
         let x = law.corrected(analysis.counts[0], n);
@@ -190,14 +189,12 @@ impl Baseline {
                 centre + (b + (b * b + 4.0 * a * c).sqrt().copysign(zeta)) / (2.0 * a)
             }
         };
-        let interval = |m: f64, [low, high]: [f64; 2]| {
-            [bound(m, low).ceil(), bound(m, high).floor()].map(|y| y.clamp(0.0, law.most(m)))
+        let interval = |m: f64, level| {
+            let zeta = request.side.tails(level).map(normal::quantile).map(|z| z * z.abs());
+            Ends::new(bound(m, zeta.lower).ceil(), bound(m, zeta.upper).floor())
+                .map(|y| y.clamp(0.0, law.most(m)))
         };
-        let levels = |&m: &f64| {
-            request
-                .probabilities()
-                .map(move |level| interval(m, limit_cut(request.side, level).thresholds))
-        };
-        Ok(analysis.new_sizes.iter().flat_map(levels).collect())
+        let levels = |&m: &f64| request.probabilities().map(move |level| interval(m, level));
+        Ok(self.found(analysis.new_sizes.iter().flat_map(levels).collect()))
     }
 }

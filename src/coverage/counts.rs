@@ -1,34 +1,25 @@
 //! Coverage of predictions of a count: by enumeration when pooled, by simulation with covariates.
 
-use super::{Coverage, Outcome, Trial, judge_all, streams};
+use super::{Coverage, Found, Outcome, Trial, judge_all, streams};
 use crate::analysis::counts::Counts;
 use crate::error::{Result, refuse};
 use crate::likelihood::count::Rate;
+use crate::numeric::ends::Ends;
 use crate::numeric::lattice::Lattice;
-use crate::prediction::Prediction;
 use crate::request::{Method, Request};
+use crate::target::Plan;
 
 const MAX_ENUMERATED: usize = 200_000;
 
 /// Fills the outcomes of `bounds`, given each point's true law.
-pub(super) fn judge(bounds: &[[f64; 2]], laws: &[Lattice], outcomes: &mut [Outcome]) {
-    let levels = bounds.len() / laws.len();
-    for (position, (outcome, &[lower, upper])) in outcomes.iter_mut().zip(bounds).enumerate() {
+pub(super) fn judge(found: &Found, laws: &[Lattice], outcomes: &mut [Outcome]) -> &'static str {
+    let levels = found.bounds.len() / laws.len();
+    for (position, (outcome, &bounds)) in outcomes.iter_mut().zip(&found.bounds).enumerate() {
         let law = &laws[position / levels];
-        *outcome = [
-            law.between(lower, upper),
-            1.0 - law.tails(lower - 1.0).below,
-            1.0 - law.tails(upper).above,
-            upper - lower,
-        ];
+        let below = Ends::new(law.tails(bounds.lower - 1.0), law.tails(bounds.upper));
+        *outcome = Outcome::new(&Plan::single(), bounds, below);
     }
-}
-
-pub(super) fn bounds_and_method(prediction: Prediction) -> (Vec<[f64; 2]>, &'static str) {
-    (
-        prediction.intervals.iter().map(|interval| [interval.lower, interval.upper]).collect(),
-        prediction.method.name(),
-    )
+    found.method
 }
 
 impl Counts<'_> {
@@ -45,8 +36,8 @@ impl Counts<'_> {
                 trial,
             );
         }
-        let futures: Vec<Lattice> = (0..fitted.plain.points())
-            .map(|point| fitted.plain.fitted(point))
+        let futures: Vec<Lattice> = (0..fitted.model.points())
+            .map(|point| fitted.model.fitted(point))
             .collect::<Result<_>>()?;
         let rows = &fitted.rows;
         let outcomes =
@@ -59,19 +50,18 @@ impl Counts<'_> {
                     (counts[row], weights[row]) =
                         (law.draw(case.size * case.weight, rate, &mut stream), 1.0);
                 }
-                let (bounds, name) =
+                let found =
                     Counts { counts: &counts, sizes: &sizes, weights: Some(&weights), ..*self }
                         .bounds(&own, trial)?;
-                judge(&bounds, &futures, outcomes);
-                Ok(name)
+                Ok(judge(&found, &futures, outcomes))
             })?;
         Ok(outcomes.summarise(request, None))
     }
 
-    fn bounds(&self, request: &Request, trial: &Trial) -> Result<(Vec<[f64; 2]>, &'static str)> {
+    fn bounds(&self, request: &Request, trial: &Trial) -> Result<Found> {
         match trial.baseline {
-            Some(baseline) => Ok((baseline.for_counts(self, request)?, baseline.name())),
-            None => self.predict(request).map(bounds_and_method),
+            Some(baseline) => baseline.for_counts(self, request),
+            None => self.predict(request).map(Found::from),
         }
     }
 }
@@ -96,10 +86,8 @@ pub(super) fn enumerate(
     let outcomes =
         judge_all(possible.len(), futures.len() * request.levels.len(), |index, outcomes| {
             let own = if draws { streams(request, index)?.1 } else { request.clone() };
-            let (bounds, name) =
-                Counts { counts: &[possible[index].0], ..*template }.bounds(&own, trial)?;
-            judge(&bounds, &futures, outcomes);
-            Ok(name)
+            let found = Counts { counts: &[possible[index].0], ..*template }.bounds(&own, trial)?;
+            Ok(judge(&found, &futures, outcomes))
         })?;
     let masses: Vec<f64> = possible.iter().map(|(_, mass)| *mass).collect();
     let mut summary = outcomes.summarise(request, Some(&masses));

@@ -1,6 +1,6 @@
 //! Coverage of predictions of a fleet's failures.
 
-use super::counts::{bounds_and_method, judge};
+use super::counts::judge;
 use super::population::{DataSet, Population};
 use super::{Coverage, Trial, judge_all, streams};
 use crate::analysis::fleet::Fleet;
@@ -39,9 +39,9 @@ pub(super) fn run(
             population.draw(&mut stream, &mut drawn);
             let analysis =
                 Fleet { sample: drawn.sample(), censoring: population.censoring(), ..*template };
-            let (bounds, name) = match trial.baseline {
-                Some(baseline) => (baseline.for_fleet(&analysis, &own)?, baseline.name()),
-                None => bounds_and_method(analysis.predict(&own)?),
+            let found = match trial.baseline {
+                Some(baseline) => baseline.for_fleet(&analysis, &own)?,
+                None => analysis.predict(&own)?.into(),
             };
             let law = |cover: &Cover| {
                 let cohorts = cover.cohorts(frame, &drawn.replicate.censored);
@@ -49,8 +49,7 @@ pub(super) fn run(
                     &cohorts.map(|cohort| cohort.trials(truth.standard)).collect::<Vec<_>>(),
                 )
             };
-            judge(&bounds, &covers.iter().map(law).collect::<Result<Vec<_>>>()?, outcomes);
-            Ok(name)
+            Ok(judge(&found, &covers.iter().map(law).collect::<Result<Vec<_>>>()?, outcomes))
         })?;
     Ok(outcomes.summarise(request, None))
 }

@@ -1,22 +1,26 @@
 //! Coverage of predictions of a continuous value.
 
 use super::population::{DataSet, Population};
-use super::{Coverage, Outcome, Trial, judge_all, streams};
+use super::{Coverage, Found, Outcome, Trial, judge_all, streams};
 use crate::analysis::measurements::Measurements;
-use crate::calibration::bootstrap::{self, Calibrated};
-use crate::calibration::continuous::Calibration;
-use crate::calibration::plan::Plan;
+use crate::calibration::inversion::Curve;
+use crate::calibration::offer::Answer;
+use crate::calibration::{Offer, Question, bootstrap};
 use crate::error::{Result, refuse};
 use crate::likelihood::gamma_link::GammaLink;
-use crate::numeric::law::{Law, Probability, Truncated};
+use crate::numeric::law::{Law, Truncated};
+use crate::numeric::newton::no_maximum;
 use crate::numeric::standard::Scaled;
-use crate::prediction::Guarantee;
-use crate::request::{Request, Target};
+use crate::prediction::Interval;
+use crate::request::Method;
+use crate::request::Request;
 use crate::sample::axis::Axis;
 use crate::sample::regression::Design;
 use crate::sample::scheme::Scheme;
 use crate::sample::simulator::Simulator;
+use crate::statistic::Continuous;
 use crate::statistic::location_scale::law_of_mean;
+use crate::target::{Plan, Target};
 
 /// A pivot is simulated once for all samples, with as many replicates as they would use, up to
 /// this.
@@ -97,14 +101,8 @@ impl Measurements<'_> {
         }
     }
 
-    /// The chance that `bounds` hold the target, if one new value has the law `single` on `axis`.
-    fn outcome(
-        &self,
-        axis: Axis,
-        single: Scaled,
-        point: usize,
-        bounds: [f64; 2],
-    ) -> Result<Outcome> {
+    /// The law of the target's working value, if one new value has the law `single` on `axis`.
+    fn target_law(&self, axis: Axis, single: Scaled, point: usize) -> impl Law {
         let averaged = if let Target::Mean(count) | Target::GeometricMean(count) = self.target {
             f64::from(count)
         } else {
@@ -116,37 +114,51 @@ impl Measurements<'_> {
             ..single
         };
         let floor = self.ages.get(point).map_or(f64::NEG_INFINITY, |&age| axis.working(age));
-        let [low, high] = bounds.map(|y| Truncated { law, floor }.tails(axis.working(y)));
-        let inside =
-            Probability { below: low.up_to(high), above: (low.below + high.above).min(1.0) };
-        let plan = Plan::of(self.target)?;
-        let [both, lower, upper] =
-            [inside, low.flip(), high].map(|inside| 1.0 - plan.failure(inside));
-        Ok([both, lower, upper, bounds[1] - bounds[0]])
+        Truncated { law, floor }
     }
 }
 
-/// One large simulation of the statistic, if it is a pivot in this population.
-fn shared_pivot(
-    template: &Measurements,
-    population: &Population,
-    request: &Request,
-    trial: &Trial,
-) -> Result<Option<(Calibrated, usize)>> {
-    let (mut stream, mut own) = streams(request, trial.samples)?;
-    let mut drawn = DataSet::default();
-    population.draw(&mut stream, &mut drawn);
-    let analysis = template.on(population, &drawn);
-    // An error that is not this data set's alone will be met again with the others.
-    let Ok(model) = analysis.model() else { return Ok(None) };
-    own.replicates =
-        request.replicates.max(SHARED_REPLICATES.min(request.replicates * trial.samples));
-    let calibration = Calibration::new(&*model, &own, Plan::of(template.target)?)?;
-    if calibration.guarantee() != Guarantee::ExactMonteCarlo || trial.baseline.is_some() {
-        return Ok(None);
+/// One large simulation of a pivot's thresholds, which serves every data set.
+struct SharedPivot {
+    answer: Answer,
+    replicates: usize,
+}
+
+impl SharedPivot {
+    /// `None` unless the statistic is a pivot in this population, and would be simulated.
+    fn simulate(
+        template: &Measurements,
+        population: &Population,
+        request: &Request,
+        plan: &Plan,
+        trial: &Trial,
+    ) -> Result<Option<Self>> {
+        let (mut stream, mut own) = streams(request, trial.samples)?;
+        let mut drawn = DataSet::default();
+        population.draw(&mut stream, &mut drawn);
+        let analysis = template.on(population, &drawn);
+        // An error that is not this data set's alone will be met again with the others.
+        let Ok(model) = analysis.model() else { return Ok(None) };
+        let method =
+            Offer::choose(model.offers(Question::new(request, plan)), request.method)?.method;
+        if method != Method::Bootstrap || !model.is_pivot() || trial.baseline.is_some() {
+            return Ok(None);
+        }
+        bootstrap::check(request)?;
+        own.replicates =
+            request.replicates.max(SHARED_REPLICATES.min(request.replicates * trial.samples));
+        let answer = analysis.answer(&*model, Question::new(&own, plan))?;
+        Ok(Some(Self { answer, replicates: own.replicates }))
     }
-    bootstrap::check(request)?;
-    Ok(calibration.simulate()?.map(|simulated| (simulated, own.replicates)))
+
+    fn apply(&self, model: &dyn Continuous) -> Result<Found> {
+        let invert = |interval: &Interval| {
+            let thresholds = interval.thresholds.ok_or_else(no_maximum)?;
+            Curve::new(model, interval.point)?.values(thresholds.into())
+        };
+        let bounds = self.answer.intervals.iter().map(invert).collect::<Result<_>>()?;
+        Ok(Found { bounds, method: self.answer.method.name() })
+    }
 }
 
 /// Runs `template`'s analysis on data sets from `population`. `futures` are the points' true laws.
@@ -158,48 +170,36 @@ pub(super) fn run(
     trial: &Trial,
 ) -> Result<Vec<Coverage>> {
     let (plan, levels, axis) =
-        (Plan::of(template.target)?, request.levels.len(), population.simulator.scheme.axis);
+        (template.target.plan()?, request.levels.len(), population.simulator.scheme.axis);
     crate::runtime::ensure_memory(32 * population.simulator.scheme.units() as usize)?;
-    let shared = shared_pivot(template, population, request, trial)?;
+    let shared = SharedPivot::simulate(template, population, request, &plan, trial)?;
     let outcomes = judge_all(trial.samples, futures.len() * levels, |index, outcomes| {
         let (mut stream, own) = streams(request, index)?;
         let mut drawn = DataSet::default();
         population.draw(&mut stream, &mut drawn);
         let analysis = template.on(population, &drawn);
-        let (bounds, name) = match trial.baseline {
-            Some(baseline) => (baseline.for_measurements(&analysis, &own)?, baseline.name()),
+        let found = match trial.baseline {
+            Some(baseline) => baseline.for_measurements(&analysis, &own)?,
             None => {
                 let model = analysis.model()?;
-                let calibration = Calibration::new(&*model, &own, plan)?;
-                let mut simulated = match &shared {
-                    Some((simulated, _))
-                        if calibration.guarantee() == Guarantee::ExactMonteCarlo =>
-                    {
-                        Some(simulated.clone())
-                    }
-                    _ => calibration.simulate()?,
-                };
-                // The bounds' own standard errors are not needed here.
-                simulated
-                    .iter_mut()
-                    .flat_map(|simulated| &mut simulated.cuts)
-                    .for_each(|cut| cut.spread = None);
-                let intervals =
-                    analysis.intervals(&calibration, &own, simulated.as_ref(), &mut Vec::new())?;
-                (
-                    intervals.iter().map(|interval| [interval.lower, interval.upper]).collect(),
-                    calibration.method.name(),
-                )
+                if let Some(shared) = shared.as_ref().filter(|_| model.is_pivot()) {
+                    shared.apply(&*model)?
+                } else {
+                    let question =
+                        Question { standard_errors: false, ..Question::new(&own, &plan) };
+                    let answer = analysis.answer(&*model, question)?;
+                    Found::new(&answer.intervals, answer.method)
+                }
             }
         };
-        for (position, (outcome, bounds)) in outcomes.iter_mut().zip(bounds).enumerate() {
-            *outcome =
-                template.outcome(axis, futures[position / levels], position / levels, bounds)?;
+        for (position, (outcome, &bounds)) in outcomes.iter_mut().zip(&found.bounds).enumerate() {
+            let law = template.target_law(axis, futures[position / levels], position / levels);
+            *outcome = Outcome::new(&plan, bounds, bounds.map(|y| law.tails(axis.working(y))));
         }
-        Ok(name)
+        Ok(found.method)
     })?;
     let mut summary = outcomes.summarise(request, None);
-    for (result, (_, replicates)) in summary.iter_mut().zip(shared.iter().cycle()) {
+    for (result, SharedPivot { replicates, .. }) in summary.iter_mut().zip(shared.iter().cycle()) {
         // All samples share the error of the one simulation.
         for (error, p) in result.standard_errors.iter_mut().zip(result.coverage) {
             *error = error.hypot(((p * (1.0 - p)).max(0.0) / *replicates as f64).sqrt());

@@ -14,9 +14,13 @@ pub use baseline::Baseline;
 pub use study::{Layout, Study};
 
 use crate::error::{Error, Result, refuse};
+use crate::numeric::ends::Ends;
+use crate::numeric::law::Probability;
 use crate::numeric::random::Stream;
+use crate::prediction::{Interval, Prediction};
 use crate::request::{Method, Request};
 use crate::runtime;
+use crate::target::Plan;
 use std::sync::OnceLock;
 
 const MAX_SAMPLES: usize = 10_000_000;
@@ -75,8 +79,78 @@ pub struct Coverage {
     pub failed: usize,
 }
 
-/// One data set's result for one interval: its three coverages, then its width.
-type Outcome = [f64; 4];
+impl Coverage {
+    /// The coverage of the interval.
+    pub fn of_interval(&self) -> Estimate {
+        self.part(0)
+    }
+
+    /// The coverage of the lower bound alone.
+    pub fn of_lower(&self) -> Estimate {
+        self.part(1)
+    }
+
+    /// The coverage of the upper bound alone.
+    pub fn of_upper(&self) -> Estimate {
+        self.part(2)
+    }
+
+    fn part(&self, index: usize) -> Estimate {
+        Estimate { value: self.coverage[index], standard_error: self.standard_errors[index] }
+    }
+}
+
+/// A simulated probability.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The probability.
+    pub value: f64,
+    /// Its Monte Carlo standard error.
+    pub standard_error: f64,
+}
+
+/// One data set's result for one interval: the chances that it, and each bound alone, holds.
+#[derive(Debug, Clone, Copy)]
+struct Outcome {
+    interval: f64,
+    lower: f64,
+    upper: f64,
+    width: f64,
+}
+
+impl Outcome {
+    const NO_FIT: Self = Self { interval: f64::NAN, lower: 0.0, upper: 0.0, width: 0.0 };
+
+    /// `below` is the chance that one future value lies below each of the `bounds`, or on the upper.
+    fn new(plan: &Plan, bounds: Ends, below: Ends<Probability>) -> Self {
+        let holds = |inside: Probability| 1.0 - plan.failure(inside);
+        Self {
+            interval: holds(below.inside()),
+            lower: holds(below.lower.flip()),
+            upper: holds(below.upper),
+            width: bounds.upper - bounds.lower,
+        }
+    }
+}
+
+/// The bounds of one data set for each point and level, and the name of the method that gave them.
+struct Found {
+    bounds: Vec<Ends>,
+    method: &'static str,
+}
+
+impl Found {
+    fn new(intervals: &[Interval], method: Method) -> Self {
+        Self { bounds: intervals.iter().map(Interval::ends).collect(), method: method.name() }
+    }
+}
+
+impl From<Prediction> for Found {
+    fn from(prediction: Prediction) -> Self {
+        Self::new(&prediction.intervals, prediction.method)
+    }
+}
 
 /// Outcomes for each data set and interval. A data set with no fit has NaN.
 struct Outcomes {
@@ -92,7 +166,7 @@ fn judge_all(
     judge: impl Fn(usize, &mut [Outcome]) -> Result<&'static str> + Sync,
 ) -> Result<Outcomes> {
     runtime::ensure_memory(5 * samples * intervals)?;
-    let mut values = vec![[f64::NAN; 4]; samples * intervals];
+    let mut values = vec![Outcome::NO_FIT; samples * intervals];
     let mut methods: Vec<Option<&'static str>> = vec![None; samples];
     let failure = OnceLock::new();
     let tasks = values.chunks_mut(intervals).zip(&mut methods).enumerate();
@@ -105,7 +179,7 @@ fn judge_all(
                 Ok(name) => *method = Some(name),
                 Err(error @ (Error::NoFit(_) | Error::Data(_))) => {
                     failure.get_or_init(|| error);
-                    outcomes.fill([f64::NAN; 4]);
+                    outcomes.fill(Outcome::NO_FIT);
                 }
                 Err(error) => return Err(error),
             }
@@ -142,21 +216,20 @@ impl Outcomes {
         let summary = |position: usize| {
             let column = self.values[position..].iter().step_by(self.intervals).enumerate();
             let mut kept: Vec<(f64, Outcome)> = column
-                .filter(|(_, outcome)| !outcome[0].is_nan())
+                .filter(|(_, outcome)| !outcome.interval.is_nan())
                 .map(|(i, outcome)| (masses.map_or(1.0, |m| m[i]), *outcome))
                 .collect();
             let total: f64 = kept.iter().map(|(mass, _)| mass).sum();
             let mean = |f: &dyn Fn(&Outcome) -> f64| {
                 kept.iter().map(|(mass, outcome)| mass * f(outcome)).sum::<f64>() / total
             };
-            let coverage = [0, 1, 2].map(|k| mean(&|outcome| outcome[k]));
+            let parts: [fn(&Outcome) -> f64; 3] = [|o| o.interval, |o| o.lower, |o| o.upper];
+            let coverage = parts.map(|part| mean(&part));
             let standard_errors = [0, 1, 2].map(|k| match masses {
                 Some(_) => 0.0,
-                None => {
-                    (mean(&|outcome| (outcome[k] - coverage[k]).powi(2)) / (total - 1.0)).sqrt()
-                }
+                None => (mean(&|o| (parts[k](o) - coverage[k]).powi(2)) / (total - 1.0)).sqrt(),
             });
-            kept.sort_unstable_by(|a, b| a.1[3].total_cmp(&b.1[3]));
+            kept.sort_unstable_by(|a, b| a.1.width.total_cmp(&b.1.width));
             let mut passed = 0.0;
             let median = kept.iter().find(|(mass, _)| {
                 passed += mass;
@@ -168,7 +241,7 @@ impl Outcomes {
                 method: self.method,
                 coverage,
                 standard_errors,
-                median_width: median.map_or(f64::NAN, |(_, outcome)| outcome[3]),
+                median_width: median.map_or(f64::NAN, |(_, outcome)| outcome.width),
                 samples: masses.is_none().then_some(samples),
                 failed: samples - kept.len(),
             }

@@ -10,11 +10,12 @@ use crate::family::Family;
 use crate::likelihood::count::Rate;
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::standard::Scaled;
-use crate::request::{Request, Target};
+use crate::request::Request;
 use crate::sample::axis::Axis;
 use crate::sample::scheme::{Group, Scheme};
 use crate::sample::simulator::Simulator;
 use crate::sample::{MAX_COUNT, MAX_OBSERVATIONS, Sample};
+use crate::target::Target;
 
 /// How a study's data arise.
 #[derive(Debug, Clone, Copy, PartialEq)]

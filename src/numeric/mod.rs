@@ -1,5 +1,6 @@
 //! Numerical building blocks. Nothing here knows about samples, families or predictions.
 
+pub mod ends;
 pub mod f_ratio;
 pub mod gamma_shape;
 pub mod gamma_tails;

@@ -1,6 +1,7 @@
 //! The model behind every closed form: ζ is a known function of a pivot with a known law.
 
-use super::{Continuous, Estimates, NormalErrors, Resampler, Simulate};
+use super::{Continuous, Estimates, Resampler, Simulate};
+use crate::calibration::{Offer, Question, exact, general_offers};
 use crate::error::Result;
 use crate::numeric::law::Law;
 use crate::numeric::random::Stream;
@@ -9,18 +10,25 @@ use crate::numeric::standard::Scaled;
 use crate::sample::axis::Frame;
 
 /// A pivot w. As a [`Law`] it is the exact law of w.
-pub trait Pivot: Law + Sync {
+pub trait Pivot: Law + Sync + Sized {
     fn zeta(&self, w: f64) -> f64;
 
-    /// The sufficient statistics of a standard sample.
-    fn draw_data(&self, stream: &mut Stream) -> [f64; 2];
+    fn draw_data(&self, stream: &mut Stream) -> Sufficient;
 
     /// The pivot of a new value against those statistics.
-    fn draw_future(&self, data: [f64; 2], stream: &mut Stream) -> f64;
+    fn draw_future(&self, data: Sufficient, stream: &mut Stream) -> f64;
 
-    fn normal_errors(&self) -> Option<NormalErrors> {
+    /// The exact calibration of a plan, if there is one.
+    fn plan_offer<'a>(_: &'a ClosedForm<Self>, _: Question<'a>) -> Option<Offer<'a>> {
         None
     }
+}
+
+/// The sufficient statistics of a standard sample.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Sufficient {
+    pub location: f64,
+    pub scale: f64,
 }
 
 pub struct Point<P> {
@@ -81,12 +89,13 @@ impl<P: Pivot> Continuous for ClosedForm<P> {
         true
     }
 
-    fn exact(&self, point: usize) -> Option<Box<dyn Law + '_>> {
-        Some(Box::new(&self.points[point].pivot))
-    }
-
-    fn normal_errors(&self, point: usize) -> Option<NormalErrors> {
-        self.points[point].pivot.normal_errors()
+    fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
+        let exact = if question.plan.is_single() {
+            Some(exact::offer(self, question, |point| Box::new(&self.points[point].pivot)))
+        } else {
+            P::plan_offer(self, question)
+        };
+        exact.into_iter().chain(general_offers(self, question)).collect()
     }
 }
 
@@ -96,13 +105,13 @@ impl<P: Pivot> Simulate for ClosedForm<P> {
     }
 
     fn resampler(&self) -> Box<dyn Resampler + '_> {
-        Box::new(Replicates { points: &self.points, data: [0.0; 2] })
+        Box::new(Replicates { points: &self.points, data: Sufficient::default() })
     }
 }
 
 struct Replicates<'a, P> {
     points: &'a [Point<P>],
-    data: [f64; 2],
+    data: Sufficient,
 }
 
 impl<P: Pivot> Resampler for Replicates<'_, P> {

@@ -4,6 +4,8 @@
 //! deviance still settles, so the statistic exists, as it does for one sample with a count of zero.
 
 use super::{Discrete, Estimates, Resampler, Simulate, signed};
+use crate::calibration::count_inversion::CountStatistic;
+use crate::calibration::{Offer, Question, bootstrap, limit, plugin};
 use crate::error::{Error, Result, Warning, refuse};
 use crate::likelihood::count::{CountLaw, CountResponse, Rate};
 use crate::likelihood::glm::{Case, Glm, NewTerm};
@@ -121,6 +123,8 @@ pub struct CountGlm {
     /// The fit that replicates are drawn from.
     source: Fitted,
     corrected: bool,
+    /// The same model under the continuity correction, if that is wanted.
+    twin: Option<Box<Self>>,
 }
 
 impl CountGlm {
@@ -159,6 +163,7 @@ impl CountGlm {
             source: observed.clone(),
             observed,
             corrected: false,
+            twin: None,
         };
         for point in
             (0..model.points()).filter(|&at| model.observed.separated && model.most(at) > 0.0)
@@ -177,16 +182,15 @@ impl CountGlm {
         Ok(model)
     }
 
-    /// The same model under the continuity correction.
-    pub fn corrected(&self) -> Result<Self> {
+    pub fn with_correction(self) -> Result<Self> {
         let mut model = Self { corrected: true, ..self.clone() };
         if self.observed.separated {
-            let sized = self.observed.cases.iter().zip(self.observed.vanished(self));
+            let sized = self.observed.cases.iter().zip(self.observed.vanished(&self));
             let shares: Vec<f64> =
                 sized.map(|(case, side)| side * case.size * case.weight).collect();
-            model.source = self.observed.with_half(self, &shares)?;
+            model.source = self.observed.with_half(&self, &shares)?;
         }
-        Ok(model)
+        Ok(Self { twin: Some(Box::new(model)), ..self })
     }
 
     /// The fitted rate of each row of data.
@@ -223,6 +227,15 @@ impl Discrete for CountGlm {
             coefficients: self.basis.coefficients(&self.observed.coefficients, 1.0),
             warnings: Vec::from_iter(self.observed.separated.then_some(Warning::Separated)),
         }
+    }
+
+    fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
+        let statistic =
+            CountStatistic { plain: self, corrected: self.twin.as_deref().map(|twin| twin as _) };
+        [limit::count_offer(statistic, question), bootstrap::count_offer(statistic, question)]
+            .into_iter()
+            .chain(plugin::count_offer(self, question))
+            .collect()
     }
 }
 

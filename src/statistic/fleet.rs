@@ -5,6 +5,11 @@
 
 use super::location_scale::fit_rows;
 use super::{Discrete, Estimates, Problem, Resampler, Simulate, signed};
+use crate::calibration::bootstrap::{self, Bootstrap};
+use crate::calibration::count_inversion::{CountStatistic, WithTies};
+use crate::calibration::limit::{self, ChiSquare};
+use crate::calibration::outer::Outer;
+use crate::calibration::{Offer, Question, plugin};
 use crate::error::{Result, refuse};
 use crate::likelihood::cohort::{Cohort, Cover, Risk, add_count};
 use crate::likelihood::fitter::{Fit, Fitter, Shape, no_term};
@@ -15,6 +20,7 @@ use crate::numeric::law::Probability;
 use crate::numeric::newton::Derivatives;
 use crate::numeric::random::Stream;
 use crate::numeric::standard::{Scaled, Standard};
+use crate::request::Method;
 use crate::runtime::checkpoint;
 use crate::sample::Row;
 use crate::sample::axis::Frame;
@@ -172,6 +178,21 @@ impl Discrete for FleetModel {
     fn estimates(&self) -> Estimates {
         let Frame { axis, location, scale } = self.frame;
         Estimates::on_axis(axis, Scaled { standard: self.ml.law, location, scale })
+    }
+
+    fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
+        let statistic = CountStatistic::new(self);
+        let outer = statistic.offer(question, Method::Outer, move |model, points| {
+            Ok(Outer(WithTies(Bootstrap::new(model, question, points)?), ChiSquare(question)))
+        });
+        [
+            outer.in_blocks(bootstrap::block(question)),
+            limit::count_offer(statistic, question),
+            bootstrap::count_offer(statistic, question),
+        ]
+        .into_iter()
+        .chain(plugin::count_offer(self, question))
+        .collect()
     }
 }
 

@@ -1,6 +1,8 @@
 //! One complete gamma sample of unknown shape, through its two sufficient statistics.
 
-use super::{Continuous, Estimates, GammaSummary, Model, Problem, Resampler, Simulate, signed};
+use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate, signed};
+use crate::calibration::conditional_gamma::{self, GammaSummary};
+use crate::calibration::{Offer, Question, general_offers};
 use crate::error::Result;
 use crate::numeric::f_ratio::pooling_cost;
 use crate::numeric::gamma_shape::{best_shape, best_value, ml_shape};
@@ -105,8 +107,9 @@ impl Continuous for Gamma {
         )
     }
 
-    fn gamma_summary(&self) -> Option<GammaSummary> {
-        Some(self.observed.summary)
+    fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
+        let conditional = conditional_gamma::offer(self, question, self.observed.summary);
+        conditional.into_iter().chain(general_offers(self, question)).collect()
     }
 }
 

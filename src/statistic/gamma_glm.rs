@@ -2,6 +2,7 @@
 
 use super::gamma::profile;
 use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate, signed};
+use crate::calibration::{Offer, Question, general_offers};
 use crate::error::{Result, refuse};
 use crate::likelihood::gamma_link::GammaLink;
 use crate::likelihood::glm::{Case, Glm, NewTerm, Response};
@@ -175,6 +176,10 @@ impl Continuous for GammaGlm {
 
     fn is_pivot(&self) -> bool {
         self.known_shape && self.observed.link.is_log()
+    }
+
+    fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
+        general_offers(self, question)
     }
 }
 

@@ -5,6 +5,7 @@
 
 use super::location_scale::shape_warnings;
 use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate, signed};
+use crate::calibration::{Offer, Question, general_offers};
 use crate::error::Result;
 use crate::likelihood::fitter::LAMBDA_BOUND;
 use crate::numeric::gamma_shape::{best_value, ml_shape};
@@ -162,6 +163,10 @@ impl Continuous for GeneralizedGamma {
 
     fn is_monotone(&self) -> bool {
         false
+    }
+
+    fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
+        general_offers(self, question)
     }
 }
 

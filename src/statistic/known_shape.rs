@@ -1,6 +1,6 @@
 //! Families in which a known power of y is gamma with a known shape, the exponential among them.
 
-use super::closed_form::{ClosedForm, Pivot, Point};
+use super::closed_form::{ClosedForm, Pivot, Point, Sufficient};
 use super::{Estimates, Model, Problem, location_scale};
 use crate::error::Result;
 use crate::likelihood::fitter::Shape;
@@ -33,12 +33,12 @@ impl Pivot for MeanRatio {
         super::signed(pooling_cost(self.future, self.data, w), w)
     }
 
-    fn draw_data(&self, stream: &mut Stream) -> [f64; 2] {
-        [stream.ln_unit_gamma(self.data), 0.0]
+    fn draw_data(&self, stream: &mut Stream) -> Sufficient {
+        Sufficient { location: stream.ln_unit_gamma(self.data), scale: 1.0 }
     }
 
-    fn draw_future(&self, [ln_mean, _]: [f64; 2], stream: &mut Stream) -> f64 {
-        stream.ln_unit_gamma(self.future) - ln_mean
+    fn draw_future(&self, data: Sufficient, stream: &mut Stream) -> f64 {
+        stream.ln_unit_gamma(self.future) - data.location
     }
 }
 

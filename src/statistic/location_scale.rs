@@ -3,6 +3,7 @@
 
 use super::extreme::{ExtremeReplicates, ExtremeSample};
 use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate, signed};
+use crate::calibration::{Offer, Question, general_offers};
 use crate::error::{Result, Warning, refuse, show};
 use crate::likelihood::fitter::{Fit, Fitter, LAMBDA_BOUND, Shape, no_term};
 use crate::likelihood::hazard::Hazard;
@@ -309,6 +310,10 @@ impl Continuous for LocationScale {
 
     fn is_monotone(&self) -> bool {
         self.ml.form.shape != Shape::GeneralizedGamma
+    }
+
+    fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
+        general_offers(self, question)
     }
 }
 

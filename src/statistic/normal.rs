@@ -1,7 +1,9 @@
 //! Normal data on the scale of y or log y: one sample or a linear model.
 
-use super::closed_form::{ClosedForm, Pivot, Point};
-use super::{Estimates, Model, NormalErrors, Problem, location_scale};
+use super::closed_form::{ClosedForm, Pivot, Point, Sufficient};
+use super::{Estimates, Model, Problem, location_scale};
+use crate::calibration::normal_plan::{self, NormalErrors};
+use crate::calibration::{Offer, Question};
 use crate::error::{Result, refuse};
 use crate::likelihood::fitter::Shape;
 use crate::numeric::f_ratio::StudentT;
@@ -41,27 +43,33 @@ impl Pivot for Studentized {
         deviance.copysign(t)
     }
 
-    fn draw_data(&self, stream: &mut Stream) -> [f64; 2] {
+    fn draw_data(&self, stream: &mut Stream) -> Sufficient {
         let ln_variance = self.law.map_or(0.0, |_| stream.ln_unit_gamma(0.5 * self.errors.degrees));
-        [stream.normal(), (0.5 * ln_variance).exp()]
+        Sufficient { location: stream.normal(), scale: (0.5 * ln_variance).exp() }
     }
 
-    fn draw_future(&self, [error, sd]: [f64; 2], stream: &mut Stream) -> f64 {
-        let leverage = self.errors.leverage;
-        (stream.normal() - leverage.sqrt() * error) / (sd * (1.0 + leverage).sqrt())
+    fn draw_future(&self, data: Sufficient, stream: &mut Stream) -> f64 {
+        let error = self.errors.leverage.sqrt() * data.location;
+        (stream.normal() - error) / (data.scale * self.errors.inflation())
     }
 
-    fn normal_errors(&self) -> Option<NormalErrors> {
-        Some(self.errors)
+    fn plan_offer<'a>(model: &'a ClosedForm<Self>, question: Question<'a>) -> Option<Offer<'a>> {
+        Some(normal_plan::offer(model, question, |point| model.points[point].pivot.errors))
     }
+}
+
+/// A new row's fitted mean. The variances are over σ².
+struct NewRow {
+    mean: f64,
+    variance_of_mean: f64,
+    variance_of_value: f64,
 }
 
 struct LeastSquares {
     rank: usize,
     residual_length: f64,
     coefficients: Vec<f64>,
-    /// Each point's fitted mean, and the variances of it and of a new value over σ².
-    points: Vec<[f64; 3]>,
+    points: Vec<NewRow>,
 }
 
 fn one_sample(problem: &Problem, axis: Axis) -> LeastSquares {
@@ -72,7 +80,7 @@ fn one_sample(problem: &Problem, axis: Axis) -> LeastSquares {
         rank: 1,
         residual_length: squares.sqrt(),
         coefficients: Vec::new(),
-        points: vec![[mean, 1.0 / units, 1.0]],
+        points: vec![NewRow { mean, variance_of_mean: 1.0 / units, variance_of_value: 1.0 }],
     }
 }
 
@@ -86,8 +94,10 @@ fn linear_model(problem: &Problem, regression: &Regression, axis: Axis) -> Resul
     let length = qr.length(&residuals);
     let coordinates = qr.project(&mut residuals);
     let residual_length = qr.length(&residuals);
-    let point = |(i, row): (usize, &Vec<f64>)| {
-        [dot(row, &coordinates) + new.offset_at(i) / unit, dot(row, row), 1.0 / new.precision_at(i)]
+    let point = |(i, row): (usize, &Vec<f64>)| NewRow {
+        mean: dot(row, &coordinates) + new.offset_at(i) / unit,
+        variance_of_mean: dot(row, row),
+        variance_of_value: 1.0 / new.precision_at(i),
     };
     Ok(LeastSquares {
         rank: qr.rank(),
@@ -123,8 +133,9 @@ pub fn fit<'a>(problem: &Problem<'a>) -> Result<Model<'a>> {
         );
     }
     let law = degrees.is_finite().then(|| StudentT::new(degrees));
-    let point = |&[location, fit_variance, variance]: &[f64; 3]| {
-        let variance = variance / problem.averaged;
+    let point = |row: &NewRow| {
+        let (fit_variance, variance) =
+            (row.variance_of_mean, row.variance_of_value / problem.averaged);
         let scale = sd * (fit_variance + variance).sqrt();
         Point {
             pivot: Studentized {
@@ -132,7 +143,7 @@ pub fn fit<'a>(problem: &Problem<'a>) -> Result<Model<'a>> {
                 errors: NormalErrors { degrees, leverage: fit_variance / variance },
                 law,
             },
-            frame: Frame { axis, location, scale },
+            frame: Frame { axis, location: row.mean, scale },
             fitted: Scaled {
                 scale: ml_sd * variance.sqrt() / scale,
                 ..Scaled::unit(Standard::Normal)
@@ -140,7 +151,7 @@ pub fn fit<'a>(problem: &Problem<'a>) -> Result<Model<'a>> {
             age: None,
         }
     };
-    let law = Scaled { standard: Standard::Normal, location: fit.points[0][0], scale: ml_sd };
+    let law = Scaled { standard: Standard::Normal, location: fit.points[0].mean, scale: ml_sd };
     let estimates = Estimates { coefficients: fit.coefficients, ..Estimates::on_axis(axis, law) };
     Ok(Box::new(ClosedForm { points: fit.points.iter().map(point).collect(), estimates }))
 }

@@ -1,6 +1,6 @@
 //! Closed forms for families whose support ends at a parameter.
 
-use super::closed_form::{ClosedForm, Pivot};
+use super::closed_form::{ClosedForm, Pivot, Sufficient};
 use super::{Model, Problem};
 use crate::error::Result;
 use crate::numeric::law::{Law, LogTails, Probability};
@@ -33,12 +33,12 @@ impl Pivot for OverMaximum {
         2.0 * w * if w <= 0.0 { 1.0 } else { self.n }
     }
 
-    fn draw_data(&self, stream: &mut Stream) -> [f64; 2] {
-        [-stream.exponential() / self.n, 0.0]
+    fn draw_data(&self, stream: &mut Stream) -> Sufficient {
+        Sufficient { location: -stream.exponential() / self.n, scale: 1.0 }
     }
 
-    fn draw_future(&self, [ln_maximum, _]: [f64; 2], stream: &mut Stream) -> f64 {
-        -stream.exponential() - ln_maximum
+    fn draw_future(&self, data: Sufficient, stream: &mut Stream) -> f64 {
+        -stream.exponential() - data.location
     }
 }
 
@@ -80,12 +80,15 @@ impl Pivot for OverExcess {
         (2.0 * (self.n + 1.0) * w.max(-self.n * w).ln_1p()).copysign(w)
     }
 
-    fn draw_data(&self, stream: &mut Stream) -> [f64; 2] {
-        [stream.exponential() / self.n, (self.n - 1.0) * stream.ln_unit_gamma(self.n - 1.0).exp()]
+    fn draw_data(&self, stream: &mut Stream) -> Sufficient {
+        Sufficient {
+            location: stream.exponential() / self.n,
+            scale: (self.n - 1.0) * stream.ln_unit_gamma(self.n - 1.0).exp(),
+        }
     }
 
-    fn draw_future(&self, [minimum, excess]: [f64; 2], stream: &mut Stream) -> f64 {
-        (stream.exponential() - minimum) / excess
+    fn draw_future(&self, data: Sufficient, stream: &mut Stream) -> f64 {
+        (stream.exponential() - data.location) / data.scale
     }
 }
 

@@ -1,6 +1,8 @@
 //! A binomial or Poisson count against a future one: the deviance of the two-sample table.
 
 use super::{Discrete, Estimates, Resampler, Simulate, signed};
+use crate::calibration::count_inversion::CountStatistic;
+use crate::calibration::{Offer, Question, bootstrap, conditional_counts, limit, plugin};
 use crate::error::Result;
 use crate::likelihood::count::{CountLaw, Rate};
 use crate::numeric::lattice::Lattice;
@@ -9,15 +11,25 @@ use crate::numeric::special::half_deviance;
 
 #[derive(Debug, Clone)]
 pub struct TwoCounts {
-    pub law: &'static dyn CountLaw,
-    pub count: f64,
-    pub size: f64,
-    pub new_sizes: Vec<f64>,
+    law: &'static dyn CountLaw,
+    count: f64,
+    size: f64,
+    new_sizes: Vec<f64>,
     /// Whether both counts get the continuity correction.
-    pub corrected: bool,
+    corrected: bool,
+    /// The same model with the correction, if that is wanted.
+    twin: Option<Box<Self>>,
 }
 
 impl TwoCounts {
+    pub fn new(law: &'static dyn CountLaw, count: f64, size: f64, new_sizes: Vec<f64>) -> Self {
+        Self { law, count, size, new_sizes, corrected: false, twin: None }
+    }
+
+    pub fn with_correction(self) -> Self {
+        Self { twin: Some(Box::new(Self { corrected: true, ..self.clone() })), ..self }
+    }
+
     fn adjust(&self, count: f64, size: f64) -> f64 {
         if self.corrected { self.law.corrected(count, size) } else { count }
     }
@@ -61,8 +73,21 @@ impl Discrete for TwoCounts {
         Estimates { coefficients: vec![self.rate().events], ..Estimates::default() }
     }
 
-    fn conditional(&self, point: usize, y: f64) -> Option<Lattice> {
-        Some(self.law.given_total(self.size, self.new_sizes[point], self.count + y))
+    fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
+        let given_total = |point: usize, y: f64| {
+            self.law.given_total(self.size, self.new_sizes[point], self.count + y)
+        };
+        let statistic =
+            CountStatistic { plain: self, corrected: self.twin.as_deref().map(|twin| twin as _) };
+        [
+            Some(limit::count_offer(statistic, question)),
+            conditional_counts::offer(self, question, given_total),
+            Some(bootstrap::count_offer(statistic, question)),
+            plugin::count_offer(self, question),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 }
 

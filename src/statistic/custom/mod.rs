@@ -3,6 +3,7 @@
 mod profile;
 
 use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate};
+use crate::calibration::{Offer, Question, general_offers};
 use crate::error::{Result, refuse, show};
 use crate::numeric::law::Law;
 use crate::numeric::random::Stream;
@@ -162,6 +163,10 @@ impl Continuous for Custom<'_> {
 
     fn is_monotone(&self) -> bool {
         false
+    }
+
+    fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
+        general_offers(self, question)
     }
 }
 

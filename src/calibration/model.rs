@@ -1,0 +1,113 @@
+//! What a calibration needs of a fitted model.
+//!
+//! A *point* is one thing to predict: a row of new covariates, an age, a size or a horizon.
+
+use super::{Offer, Question};
+use crate::error::{Result, Warning};
+use crate::numeric::lattice::Lattice;
+use crate::numeric::law::{Law, Probability};
+use crate::numeric::random::Stream;
+use crate::numeric::standard::Scaled;
+use crate::sample::axis::Axis;
+
+/// What a fit found.
+#[derive(Debug, Clone, Default)]
+pub struct Estimates {
+    /// The law of y or log y. With covariates, its location is not used.
+    pub law: Option<Scaled>,
+    /// Regression coefficients, or the parameters of a family that has no `law`.
+    pub coefficients: Vec<f64>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Estimates {
+    /// From a law on a working axis.
+    pub fn on_axis(axis: Axis, law: Scaled) -> Self {
+        let natural = Scaled {
+            location: axis.to_natural(law.location),
+            scale: law.scale * axis.unit(),
+            ..law
+        };
+        Self { law: Some(natural), ..Self::default() }
+    }
+}
+
+/// A fitted model that can draw bootstrap replicates of its statistic.
+pub trait Simulate: Sync {
+    fn points(&self) -> usize;
+
+    /// Roughly how many numbers a resampler holds.
+    fn footprint(&self) -> usize {
+        0
+    }
+
+    fn resampler(&self) -> Box<dyn Resampler + '_>;
+}
+
+/// One thread's workspace for replicates. Nothing may carry over from one replicate to the next.
+pub trait Resampler {
+    /// Draws new data and fits them. `Error::NoFit` asks for another draw.
+    fn redraw(&mut self, stream: &mut Stream) -> Result<()>;
+
+    /// Draws a future value, on a scale that increases with y.
+    fn future(&mut self, point: usize, stream: &mut Stream) -> Result<f64>;
+
+    /// ζ of a future value against the current data.
+    fn zeta(&mut self, point: usize, future: f64) -> Result<f64>;
+}
+
+/// A statistic for a continuous future value, as a function of a working value w.
+pub trait Continuous: Simulate {
+    fn zeta(&self, point: usize, w: f64) -> Result<f64>;
+
+    /// The y of a working value.
+    fn value(&self, point: usize, w: f64) -> f64;
+
+    /// The working value of y.
+    fn working(&self, point: usize, y: f64) -> f64;
+
+    /// The law of w at the ML fit.
+    fn fitted(&self, point: usize) -> Box<dyn Law + '_>;
+
+    /// What ζ would be if the fitted parameters were known.
+    fn limit(&self, point: usize, w: f64) -> Result<f64>;
+
+    fn estimates(&self) -> Estimates;
+
+    /// The calibrations that apply, best first.
+    fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>>;
+
+    /// The fitted median.
+    fn estimate(&self, point: usize) -> f64 {
+        self.value(point, self.fitted(point).quantile(Probability::HALF))
+    }
+
+    /// Whether the law of ζ is free of the parameters.
+    fn is_pivot(&self) -> bool {
+        false
+    }
+
+    /// Whether ζ is known to increase with w.
+    fn is_monotone(&self) -> bool {
+        true
+    }
+}
+
+/// A statistic for a future count.
+pub trait Discrete: Simulate {
+    fn zeta(&self, point: usize, y: f64) -> Result<f64>;
+
+    /// The fitted mean, where ζ is zero.
+    fn mean(&self, point: usize) -> f64;
+
+    /// The largest possible count, which may be infinite.
+    fn most(&self, point: usize) -> f64;
+
+    /// The law of the count at the ML fit.
+    fn fitted(&self, point: usize) -> Result<Lattice>;
+
+    fn estimates(&self) -> Estimates;
+
+    /// The calibrations that apply, best first.
+    fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>>;
+}
