@@ -5,9 +5,10 @@ use crate::calibration::Report;
 use crate::calibration::offer::Answer;
 use crate::error::{Result, refuse, show};
 use crate::family::Family;
-use crate::likelihood::cohort::Cover;
 use crate::prediction::{Guarantee, Interval, Prediction};
 use crate::request::{Method, Request};
+use crate::sample::at_risk::Period;
+use crate::sample::axis::Axis;
 use crate::sample::scheme::Censoring;
 use crate::sample::{MAX_COUNT, MAX_OBSERVATIONS, Sample};
 use crate::statistic::fleet::FleetModel;
@@ -131,7 +132,15 @@ impl<'a> Fleet<'a> {
         Ok(!self.sample.rows().any(|row| row.is_survivor() && row.lower < self.max_age))
     }
 
-    pub(crate) fn covers(&self) -> Result<Vec<Cover>> {
+    /// The time ahead that each prediction covers.
+    pub(crate) fn periods(&self, axis: Axis) -> Vec<Period> {
+        let period =
+            |&horizon: &f64| Period::new(axis, 0.0, horizon.min(self.max_age), self.max_age);
+        self.horizons.iter().map(period).collect()
+    }
+
+    /// Checks all but the data.
+    pub(crate) fn check(&self) -> Result<()> {
         if !self.family.models_fleets() {
             refuse!(
                 Unsupported,
@@ -150,7 +159,7 @@ impl<'a> Fleet<'a> {
                 show(self.max_age)
             );
         }
-        let cover = |(index, &horizon): (usize, &f64)| {
+        for (index, &horizon) in self.horizons.iter().enumerate() {
             if !(horizon > 0.0 && horizon.min(self.max_age).is_finite()) {
                 refuse!(
                     Argument,
@@ -160,13 +169,12 @@ impl<'a> Fleet<'a> {
                     index + 1
                 );
             }
-            Ok(Cover { horizon: horizon.min(self.max_age), max_age: self.max_age })
-        };
-        self.horizons.iter().enumerate().map(cover).collect()
+        }
+        Ok(())
     }
 
     fn problem(&self) -> Result<Problem<'a>> {
-        self.covers()?;
+        self.check()?;
         let tally = self.sample.tally(Some(self.family.name()))?;
         if tally.units > MAX_COUNT || tally.units - tally.survivors > MAX_OBSERVATIONS {
             refuse!(
@@ -190,8 +198,10 @@ impl<'a> Fleet<'a> {
     pub(crate) fn model(&self) -> Result<FleetModel> {
         let problem = self.problem()?;
         let Some(law) = self.family.life_law() else {
-            unreachable!("`covers` refuses other families")
+            unreachable!("`check` refuses other families")
         };
-        FleetModel::fit(&problem, law, self.family.known_scale(problem.fixed), self.covers()?)
+        FleetModel::fit(&problem, law, self.family.known_scale(problem.fixed), |axis| {
+            self.periods(axis)
+        })
     }
 }

@@ -140,10 +140,7 @@ impl Baseline {
                     Self::GpqBootstrap => [-shift / inverse_scale, 1.0 / inverse_scale],
                     _ => [shift, inverse_scale],
                 };
-                *slot = model
-                    .trials_at(point, &theta)
-                    .iter()
-                    .fold(0.0, |sum, &(size, chance)| sum + stream.binomial(size, chance));
+                *slot = stream.binomial_sum(&model.risks(&model.cohorts[point], &theta).trials);
             }
             Ok(())
         };

@@ -5,10 +5,11 @@ use super::population::{DataSet, Population};
 use super::{Coverage, Trial, judge_all, streams};
 use crate::analysis::fleet::Fleet;
 use crate::error::Result;
-use crate::likelihood::cohort::Cover;
+use crate::likelihood::cohort::Risks;
 use crate::numeric::lattice::Lattice;
 use crate::request::Request;
-use crate::sample::axis::Frame;
+use crate::sample::regression::Covariates;
+use crate::statistic::fleet::cohorts;
 
 impl Fleet<'_> {
     /// The coverage of this analysis if its fitted parameters were true, for fleets of the same
@@ -26,14 +27,10 @@ pub(super) fn run(
     request: &Request,
     trial: &Trial,
 ) -> Result<Vec<Coverage>> {
-    let (covers, truth) = (template.covers()?, population.simulator.law(0));
-    let frame = Frame {
-        axis: population.simulator.scheme.axis,
-        location: truth.location,
-        scale: truth.scale,
-    };
+    let simulator = &population.simulator;
+    let periods = template.periods(simulator.scheme.axis);
     let outcomes =
-        judge_all(trial.samples, covers.len() * request.levels.len(), |index, outcomes| {
+        judge_all(trial.samples, periods.len() * request.levels.len(), |index, outcomes| {
             let (mut stream, own) = streams(request, index)?;
             let mut drawn = DataSet::default();
             population.draw(&mut stream, &mut drawn);
@@ -43,13 +40,19 @@ pub(super) fn run(
                 Some(baseline) => baseline.for_fleet(&analysis, &own)?,
                 None => analysis.predict(&own)?.into(),
             };
-            let law = |cover: &Cover| {
-                let cohorts = cover.cohorts(frame, &drawn.replicate.censored);
-                Lattice::binomial_sum(
-                    &cohorts.map(|cohort| cohort.trials(truth.standard)).collect::<Vec<_>>(),
-                )
+            let law = |&period| {
+                let cohorts: Vec<_> =
+                    cohorts(period, &drawn.replicate.censored, simulator).collect();
+                let mut risks = Risks::default();
+                risks.load(
+                    &cohorts,
+                    &Covariates::constant(),
+                    simulator.law(0).standard,
+                    &[0.0, 1.0],
+                );
+                Lattice::binomial_sum(&risks.trials)
             };
-            Ok(judge(&found, &covers.iter().map(law).collect::<Result<Vec<_>>>()?, outcomes))
+            Ok(judge(&found, &periods.iter().map(law).collect::<Result<Vec<_>>>()?, outcomes))
         })?;
     Ok(outcomes.summarise(request, None))
 }

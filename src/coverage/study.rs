@@ -119,7 +119,7 @@ impl<'a> Study<'a> {
             Layout::Fleet { horizons, max_age, .. } => {
                 let template =
                     Fleet { max_age, fixed, ..Fleet::new(self.family, Sample::new(&[]), horizons) };
-                template.covers()?;
+                template.check()?;
                 fleet::run(&template, &self.population(law)?, request, trial)
             }
             _ => {

@@ -14,27 +14,43 @@ const NEGLIGIBLE: f64 = 1e-32;
 
 #[derive(Debug, Clone)]
 pub enum Lattice {
-    Table {
-        first: f64,
-        masses: Vec<f64>,
-    },
-    /// The first four cumulants.
-    Wide([f64; 4]),
+    Table { first: f64, masses: Vec<f64> },
+    Wide(Cumulants),
 }
 
-fn binomial_cumulants(trials: f64, chance: Probability) -> [f64; 4] {
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Cumulants {
+    mean: f64,
+    variance: f64,
+    third: f64,
+    fourth: f64,
+}
+
+/// Independent trials with one chance of success.
+#[derive(Debug, Clone, Copy)]
+pub struct Trials {
+    pub count: f64,
+    pub chance: Probability,
+}
+
+fn binomial_cumulants(trials: f64, chance: Probability) -> Cumulants {
     let (p, q) = (chance.below, chance.above);
     let variance = trials * p * q;
-    [trials * p, variance, variance * (q - p), variance * (1.0 - 6.0 * p * q)]
+    Cumulants {
+        mean: trials * p,
+        variance,
+        third: variance * (q - p),
+        fourth: variance * (1.0 - 6.0 * p * q),
+    }
 }
 
 impl Lattice {
     /// `ratio(k)` is the mass at k + 1 over the mass at k.
-    fn new(cumulants: [f64; 4], (least, most): (f64, f64), ratio: impl Fn(f64) -> f64) -> Self {
-        if cumulants[1] > WIDEST_TABLE {
+    fn new(cumulants: Cumulants, least: f64, most: f64, ratio: impl Fn(f64) -> f64) -> Self {
+        if cumulants.variance > WIDEST_TABLE {
             return Self::Wide(cumulants);
         }
-        let start = cumulants[0].round().clamp(least, most);
+        let start = cumulants.mean.round().clamp(least, most);
         let (mut first, mut mass, mut masses) = (start, 1.0, vec![1.0]);
         while first > least && mass > NEGLIGIBLE {
             first -= 1.0;
@@ -55,13 +71,14 @@ impl Lattice {
 
     pub fn binomial(trials: f64, chance: Probability) -> Self {
         let odds = chance.below / chance.above;
-        Self::new(binomial_cumulants(trials, chance), (0.0, trials), |k| {
+        Self::new(binomial_cumulants(trials, chance), 0.0, trials, |k| {
             odds * (trials - k) / (k + 1.0)
         })
     }
 
     pub fn poisson(mean: f64) -> Self {
-        Self::new([mean; 4], (0.0, f64::INFINITY), |k| mean / (k + 1.0))
+        let cumulants = Cumulants { mean, variance: mean, third: mean, fourth: mean };
+        Self::new(cumulants, 0.0, f64::INFINITY, |k| mean / (k + 1.0))
     }
 
     /// How many of `drawn` units, taken from `marked` and `unmarked` ones, are marked.
@@ -72,25 +89,35 @@ impl Lattice {
         let skew = (unmarked - marked) * (total - 2.0 * drawn) / (total * (total - 2.0));
         // The leading term in 1/total, which is all that a wide law needs.
         let kurtosis = 1.0 - 6.0 * pq - 6.0 * fg + 30.0 * pq * fg;
-        let cumulants = [drawn * marked / total, variance, variance * skew, variance * kurtosis];
-        Self::new(cumulants, ((drawn - unmarked).max(0.0), drawn.min(marked)), |k| {
+        let cumulants = Cumulants {
+            mean: drawn * marked / total,
+            variance,
+            third: variance * skew,
+            fourth: variance * kurtosis,
+        };
+        Self::new(cumulants, (drawn - unmarked).max(0.0), drawn.min(marked), |k| {
             (marked - k) * (drawn - k) / ((k + 1.0) * (unmarked - drawn + k + 1.0))
         })
     }
 
-    /// The sum of independent binomial counts, each `(trials, chance)`.
-    pub fn binomial_sum(parts: &[(f64, Probability)]) -> Result<Self> {
-        let cumulants = parts.iter().fold([0.0; 4], |sum, &(trials, chance)| {
-            let part = binomial_cumulants(trials, chance);
-            std::array::from_fn(|k| sum[k] + part[k])
+    /// The total successes in several sets of trials.
+    pub fn binomial_sum(parts: &[Trials]) -> Result<Self> {
+        let cumulants = parts.iter().fold(Cumulants::default(), |sum, trials| {
+            let part = binomial_cumulants(trials.count, trials.chance);
+            Cumulants {
+                mean: sum.mean + part.mean,
+                variance: sum.variance + part.variance,
+                third: sum.third + part.third,
+                fourth: sum.fourth + part.fourth,
+            }
         });
-        if cumulants[1] > WIDEST_TABLE {
+        if cumulants.variance > WIDEST_TABLE {
             return Ok(Self::Wide(cumulants));
         }
         let (mut first, mut masses) = (0.0, vec![1.0]);
-        for &(trials, chance) in parts {
+        for &Trials { count, chance } in parts {
             // No part is wider than the sum, so each is a table.
-            if let Self::Table { first: shift, masses: part } = Self::binomial(trials, chance) {
+            if let Self::Table { first: shift, masses: part } = Self::binomial(count, chance) {
                 checkpoint(masses.len() * part.len())?;
                 let mut sum = vec![0.0; masses.len() + part.len() - 1];
                 for (k, weight) in part.iter().enumerate() {
@@ -112,7 +139,7 @@ impl Lattice {
                 let (below, above) = masses.split_at(split);
                 Probability { below: below.iter().sum(), above: above.iter().rev().sum() }
             }
-            Self::Wide([mean, variance, third, fourth]) => {
+            Self::Wide(Cumulants { mean, variance, third, fourth }) => {
                 // Sheppard's correction turns the lattice into a smooth law.
                 let spread = (variance - 1.0 / 12.0).sqrt();
                 let x = ((count - mean + 0.5) / spread).clamp(-40.0, 40.0);
@@ -133,7 +160,7 @@ impl Lattice {
     pub fn enumerate(&self, most: usize) -> Option<Vec<(f64, f64)>> {
         let (first, length) = match self {
             Self::Table { first, masses } => (*first, masses.len()),
-            Self::Wide([mean, variance, ..]) => {
+            Self::Wide(Cumulants { mean, variance, .. }) => {
                 ((mean - 8.0 * variance.sqrt()).floor(), (16.0 * variance.sqrt()) as usize)
             }
         };

@@ -1,5 +1,6 @@
 //! Reproducible streams of random numbers.
 
+use super::lattice::Trials;
 use super::law::Probability;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
@@ -75,6 +76,11 @@ impl Stream {
             Binomial::new(trials as u64, p).map_or(f64::NAN, |law| law.sample(&mut self.0) as f64)
         };
         if chance.below <= chance.above { rare } else { trials - rare }
+    }
+
+    /// The total successes in several sets of trials.
+    pub(crate) fn binomial_sum(&mut self, parts: &[Trials]) -> f64 {
+        parts.iter().fold(0.0, |sum, trials| sum + self.binomial(trials.count, trials.chance))
     }
 
     pub(crate) fn poisson(&mut self, mean: f64) -> f64 {

@@ -1,5 +1,5 @@
 use super::f_ratio::{LogRatio, StudentT, binomial_shortfall};
-use super::lattice::Lattice;
+use super::lattice::{Lattice, Trials};
 use super::law::{Law, Probability};
 use super::random::Stream;
 use super::simd::{Map, Moments};
@@ -228,7 +228,8 @@ fn wide_lattices_match_the_incomplete_beta_function() {
 #[test]
 fn a_sum_of_binomials_with_one_chance_is_binomial() {
     let chance = Probability::below(0.03);
-    let sum = Lattice::binomial_sum(&[(1.0, chance), (400.0, chance), (2599.0, chance)]).unwrap();
+    let sum =
+        Lattice::binomial_sum(&[1.0, 400.0, 2599.0].map(|count| Trials { count, chance })).unwrap();
     for count in [50.0, 90.0, 130.0] {
         assert_relative_eq!(
             sum.tails(count).above,

@@ -1,5 +1,6 @@
 //! The data: checked, put on a working scale, and simulated as they were observed.
 
+pub mod at_risk;
 pub mod axis;
 pub mod censoring_times;
 pub mod regression;

@@ -199,7 +199,7 @@ pub struct Covariates {
 }
 
 impl Covariates {
-    fn constant() -> Self {
+    pub fn constant() -> Self {
         Self { width: 1, values: vec![1.0], offsets: vec![0.0] }
     }
 

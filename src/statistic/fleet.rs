@@ -11,20 +11,20 @@ use crate::calibration::limit::{self, ChiSquare};
 use crate::calibration::outer::Outer;
 use crate::calibration::{Offer, Question, plugin};
 use crate::error::{Result, refuse};
-use crate::likelihood::cohort::{Cohort, Cover, Risk, add_count};
+use crate::likelihood::cohort::Risks;
 use crate::likelihood::fitter::{Fit, Fitter, Shape, no_term};
 use crate::likelihood::ml::{MlFit, check_fit_exists};
 use crate::likelihood::table::Table;
 use crate::numeric::lattice::Lattice;
-use crate::numeric::law::Probability;
 use crate::numeric::newton::Derivatives;
 use crate::numeric::random::Stream;
-use crate::numeric::standard::{Scaled, Standard};
+use crate::numeric::standard::Standard;
 use crate::request::Method;
 use crate::runtime::checkpoint;
 use crate::sample::Row;
-use crate::sample::axis::Frame;
-use crate::sample::regression::Basis;
+use crate::sample::at_risk::{Cohort, Period};
+use crate::sample::axis::Axis;
+use crate::sample::regression::{Basis, Covariates};
 use crate::sample::scheme::Scheme;
 use crate::sample::simulator::{Replicate, Simulator};
 
@@ -34,11 +34,17 @@ pub struct Solver {
     fitter: Fitter,
     pub ml: Fit,
     reduced: Fit,
-    risks: Vec<Risk>,
+    risks: Risks,
 }
 
 impl Solver {
-    fn zeta(&mut self, table: &Table, cohorts: &[Cohort], y: f64) -> Result<f64> {
+    fn zeta(
+        &mut self,
+        table: &Table,
+        cohorts: &[Cohort],
+        rows: &Covariates,
+        y: f64,
+    ) -> Result<f64> {
         if cohorts.is_empty() {
             return Ok(0.0);
         }
@@ -49,30 +55,32 @@ impl Solver {
             table,
             &mut self.reduced,
             |law, theta: &[f64], derivatives: &mut Derivatives| {
-                self.risks.clear();
-                self.risks.extend(cohorts.iter().map(|cohort| cohort.risk(law, theta)));
+                self.risks.load(cohorts, rows, law, theta);
                 // The first call is at the ML fit, which fixes the sign.
-                mean.get_or_insert_with(|| {
-                    cohorts
-                        .iter()
-                        .zip(&self.risks)
-                        .map(|(c, risk)| c.size * risk.chance.below)
-                        .sum::<f64>()
-                });
-                add_count(cohorts, &self.risks, y, derivatives)
+                mean.get_or_insert_with(|| self.risks.expected());
+                self.risks.add_count(cohorts, rows, y, derivatives)
             },
         )?;
         Ok(signed(self.ml.value - self.reduced.value, y - mean.unwrap_or(f64::NAN)))
     }
 }
 
+/// The cohorts of the survivors among `rows`, which are standardised by the simulator's laws.
+pub fn cohorts(
+    period: Period,
+    rows: &[Row],
+    simulator: &Simulator,
+) -> impl Iterator<Item = Cohort> {
+    let survivors = rows.iter().filter(|row| row.is_survivor());
+    survivors.filter_map(move |row| period.cohort(row, simulator.law(row.covariates)))
+}
+
 pub struct FleetModel {
     ml: MlFit,
     basis: Basis,
-    frame: Frame,
-    covers: Vec<Cover>,
-    /// The observed cohorts under each cover.
-    cohorts: Vec<Vec<Cohort>>,
+    periods: Vec<Period>,
+    /// The observed cohorts in each period.
+    pub cohorts: Vec<Vec<Cohort>>,
     pub simulator: Simulator,
     observed: Solver,
     least_failures: f64,
@@ -85,7 +93,7 @@ impl FleetModel {
         problem: &Problem,
         law: Standard,
         known_scale: Option<f64>,
-        covers: Vec<Cover>,
+        periods: impl FnOnce(Axis) -> Vec<Period>,
     ) -> Result<Self> {
         let failures = problem.tally.units - problem.tally.survivors;
         let least_failures = if known_scale.is_some() { 1.0 } else { 2.0 };
@@ -105,43 +113,36 @@ impl FleetModel {
             );
         }
         let (axis, rows, basis, ml) = fit_rows(problem, Shape::Known(law), known_scale)?;
-        let frame = Frame { axis, location: ml.coordinates[0], scale: ml.scale };
         // No unit in service is older than the oldest one seen.
         let oldest = axis.working(problem.tally.greatest);
         let scheme = Scheme::infer(&rows, axis, problem.stops_at_failure, oldest);
-        let simulator = Simulator::new(scheme, law, vec![frame.location], frame.scale);
+        let simulator = Simulator::new(scheme, law, ml.locations(&basis), ml.scale);
         let standardise =
             |row: &Row| Row { lower: simulator.law(0).standardise(row.lower), ..*row };
         let standardised: Vec<Row> = rows.iter().map(standardise).collect();
-        let cohorts =
-            covers.iter().map(|cover| cover.cohorts(frame, &standardised).collect()).collect();
+        let periods = periods(axis);
+        let in_period = |&period| cohorts(period, &standardised, &simulator).collect();
+        let cohorts = periods.iter().map(in_period).collect();
         let mut observed = Solver {
             fitter: Fitter::new(ml.form),
             ml: ml.start(),
             reduced: ml.start(),
-            risks: Vec::new(),
+            risks: Risks::default(),
         };
         observed.fitter.maximise(&ml.table, &mut observed.ml, no_term)?;
         let footprint = 8 * (failures as usize + rows.len());
-        Ok(Self {
-            ml,
-            basis,
-            frame,
-            covers,
-            cohorts,
-            simulator,
-            observed,
-            least_failures,
-            footprint,
-        })
+        Ok(Self { ml, basis, periods, cohorts, simulator, observed, least_failures, footprint })
     }
 
-    /// The observed cohorts' sizes and risks under parameters relative to the ML fit.
-    pub fn trials_at(&self, point: usize, theta: &[f64]) -> Vec<(f64, Probability)> {
-        self.cohorts[point]
-            .iter()
-            .map(|cohort| (cohort.size, cohort.risk(self.ml.law, theta).chance))
-            .collect()
+    /// The risks of `cohorts` under parameters relative to the ML fit.
+    pub fn risks(&self, cohorts: &[Cohort], theta: &[f64]) -> Risks {
+        let mut risks = Risks::default();
+        risks.load(cohorts, &self.basis.data, self.ml.law, theta);
+        risks
+    }
+
+    fn fitted_risks(&self, point: usize) -> Risks {
+        self.risks(&self.cohorts[point], &self.ml.start().theta)
     }
 
     pub fn replicates(&self) -> Replicates<'_> {
@@ -158,26 +159,23 @@ impl FleetModel {
 
 impl Discrete for FleetModel {
     fn zeta(&self, point: usize, y: f64) -> Result<f64> {
-        self.observed.clone().zeta(&self.ml.table, &self.cohorts[point], y)
+        self.observed.clone().zeta(&self.ml.table, &self.cohorts[point], &self.basis.data, y)
     }
 
     fn mean(&self, point: usize) -> f64 {
-        self.trials_at(point, &[0.0, 1.0])
-            .iter()
-            .fold(0.0, |sum, (size, chance)| sum + size * chance.below)
+        self.fitted_risks(point).expected()
     }
 
     fn most(&self, point: usize) -> f64 {
-        self.cohorts[point].iter().fold(0.0, |sum, cohort| sum + cohort.size)
+        self.cohorts[point].iter().fold(0.0, |sum, cohort| sum + cohort.units)
     }
 
     fn fitted(&self, point: usize) -> Result<Lattice> {
-        Lattice::binomial_sum(&self.trials_at(point, &[0.0, 1.0]))
+        Lattice::binomial_sum(&self.fitted_risks(point).trials)
     }
 
     fn estimates(&self) -> Estimates {
-        let Frame { axis, location, scale } = self.frame;
-        Estimates::on_axis(axis, Scaled { standard: self.ml.law, location, scale })
+        Estimates::on_axis(self.simulator.scheme.axis, self.simulator.law(0))
     }
 
     fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
@@ -198,7 +196,7 @@ impl Discrete for FleetModel {
 
 impl Simulate for FleetModel {
     fn points(&self) -> usize {
-        self.covers.len()
+        self.periods.len()
     }
 
     fn footprint(&self) -> usize {
@@ -223,13 +221,7 @@ pub struct Replicates<'a> {
 impl Replicates<'_> {
     /// The law of the last future count under the replicate's own fit.
     pub fn refitted(&self) -> Result<Lattice> {
-        let Fit { law, theta, .. } = &self.solver.ml;
-        let trials: Vec<_> = self
-            .cohorts
-            .iter()
-            .map(|cohort| (cohort.size, cohort.risk(*law, theta).chance))
-            .collect();
-        Lattice::binomial_sum(&trials)
+        Lattice::binomial_sum(&self.model.risks(&self.cohorts, &self.solver.ml.theta).trials)
     }
 }
 
@@ -249,14 +241,14 @@ impl Resampler for Replicates<'_> {
     }
 
     fn future(&mut self, point: usize, stream: &mut Stream) -> Result<f64> {
+        let FleetModel { periods, simulator, basis, ml, .. } = self.model;
         self.cohorts.clear();
-        self.cohorts
-            .extend(self.model.covers[point].cohorts(self.model.frame, &self.replicate.censored));
-        let trials = self.cohorts.iter().map(|cohort| cohort.trials(self.model.ml.law));
-        Ok(trials.fold(0.0, |sum, (size, chance)| sum + stream.binomial(size, chance)))
+        self.cohorts.extend(cohorts(periods[point], &self.replicate.censored, simulator));
+        self.solver.risks.load(&self.cohorts, &basis.data, ml.law, &self.start.theta);
+        Ok(stream.binomial_sum(&self.solver.risks.trials))
     }
 
     fn zeta(&mut self, _: usize, future: f64) -> Result<f64> {
-        self.solver.zeta(&self.table, &self.cohorts, future)
+        self.solver.zeta(&self.table, &self.cohorts, &self.model.basis.data, future)
     }
 }

@@ -6,7 +6,7 @@ use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate, signed};
 use crate::calibration::{Offer, Question, general_offers};
 use crate::error::{Result, Warning, refuse, show};
 use crate::likelihood::fitter::{Fit, Fitter, LAMBDA_BOUND, Shape, no_term};
-use crate::likelihood::hazard::Hazard;
+use crate::likelihood::hazard::UnitLaw;
 use crate::likelihood::ml::{MlFit, check_fit_exists};
 use crate::likelihood::table::{Table, add_density, add_jacobian};
 use crate::numeric::law::{Law, Probability, Truncated};
@@ -29,7 +29,6 @@ const LEAST_LN_SURVIVAL: f64 = -230.0;
 /// The working value of a point is its residual under the ML fit, over the fitted scale.
 struct Point {
     frame: Frame,
-    /// The covariates, negated as in a table row.
     covariates: Vec<f64>,
     /// The working value of the age reached.
     age: Option<f64>,
@@ -70,7 +69,8 @@ struct Solver {
     /// The ML fit; for units of some age.
     ml: Option<Fit>,
     reduced: Fit,
-    rows: [Vec<f64>; 2],
+    /// The future value as a table row.
+    row: Vec<f64>,
 }
 
 impl Solver {
@@ -94,16 +94,15 @@ impl Solver {
     }
 
     fn zeta(&mut self, table: &Table, point: &Point, w: f64) -> Result<f64> {
-        let stretch = self.averaged.sqrt();
-        for (row, end) in self.rows.iter_mut().zip([point.age.unwrap_or(0.0), w]) {
-            row.clear();
-            row.extend(point.covariates.iter().chain([&end]).map(|x| stretch * x));
-        }
         match (point.age, &self.full, &self.ml) {
             (Some(age), ..) if w <= age => Ok(f64::NEG_INFINITY),
             _ if w.is_infinite() => Ok(w),
             (None, Some(full), _) => {
-                let (row, averaged) = (&self.rows[1], self.averaged);
+                let (stretch, averaged) = (self.averaged.sqrt(), self.averaged);
+                self.row.clear();
+                self.row
+                    .extend(point.covariates.iter().map(|x| -x).chain([w]).map(|x| stretch * x));
+                let row = &self.row;
                 let z = dot(row, &full.theta);
                 self.reduced.restart_from(full);
                 ease_start(&mut self.reduced, law_of_mean(full.law, averaged), row, &self.fitter);
@@ -116,9 +115,11 @@ impl Solver {
                 )?;
                 Ok(signed(full.value - self.reduced.value, z))
             }
-            (_, _, Some(ml)) => {
-                let rows = [&self.rows[0][..], &self.rows[1][..]];
-                let side = Hazard::between(ml.law, rows, &ml.theta).value - 1.0;
+            (Some(age), _, Some(ml)) => {
+                let covariates = &point.covariates;
+                let hazard =
+                    |law, theta: &[f64]| UnitLaw::new(law, covariates, theta).hazard(age, w);
+                let side = hazard(ml.law, &ml.theta).value - 1.0;
                 if side == -1.0 {
                     return Ok(f64::NEG_INFINITY);
                 }
@@ -128,10 +129,10 @@ impl Solver {
                     &mut self.reduced,
                     |law, theta: &[f64], derivatives: &mut Derivatives| {
                         // The hazard met before failing is exponential: this is its deviance.
-                        let hazard = Hazard::between(law, rows, theta);
-                        let inverse = 1.0 / hazard.value;
-                        hazard.chain(rows, inverse - 1.0, -inverse * inverse, derivatives);
-                        -exp_excess(hazard.value.ln())
+                        let hazard = hazard(law, theta);
+                        let (fit, inverse) = (-exp_excess(hazard.value.ln()), 1.0 / hazard.value);
+                        let term = Taylor::new(fit, inverse - 1.0, -inverse * inverse);
+                        hazard.then(term).add_to(covariates, derivatives)
                     },
                 )?;
                 Ok(signed(ml.value - self.reduced.value, side))
@@ -202,7 +203,7 @@ pub fn fit<'a>(problem: &Problem<'a>, shape: Shape, known_scale: Option<f64>) ->
             Frame { axis, location: basis.new.predictor(row, &ml.coordinates), scale: ml.scale };
         let age =
             problem.ages.get(index).map(|&age| frame.working(age)).filter(|age| age.is_finite());
-        Point { frame, covariates: basis.new.row(row).iter().map(|x| -x).collect(), age }
+        Point { frame, covariates: basis.new.row(row).to_vec(), age }
     };
     let points: Vec<Point> = (0..problem.points()).map(point).collect();
     let is_implausible =
@@ -223,7 +224,7 @@ pub fn fit<'a>(problem: &Problem<'a>, shape: Shape, known_scale: Option<f64>) ->
         full: (aged < points.len()).then(|| ml.start()),
         ml: (aged > 0).then(|| ml.start()),
         reduced: ml.start(),
-        rows: Default::default(),
+        row: Vec::new(),
     };
     observed.prepare(&ml.table, &ml.start())?;
 
