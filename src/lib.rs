@@ -32,6 +32,7 @@
 mod analysis;
 mod calibration;
 mod coverage;
+mod diagnostic;
 mod error;
 mod family;
 mod likelihood;
@@ -47,6 +48,7 @@ pub use analysis::counts::Counts;
 pub use analysis::fleet::Fleet;
 pub use analysis::measurements::Measurements;
 pub use coverage::{Baseline, Coverage, Estimate, Layout, Study, Trial};
+pub use diagnostic::positions::Position;
 pub use error::{Error, Result, Warning};
 pub use family::Family;
 pub use numeric::random::Stream;

@@ -10,6 +10,7 @@ use crate::numeric::law::Probability;
 use crate::numeric::newton::no_maximum;
 use crate::prediction::Prediction;
 use crate::request::{Request, Side};
+use crate::sample::axis::Axis;
 use crate::sample::regression::Regression;
 use crate::sample::scheme::Censoring;
 use crate::sample::{MAX_OBSERVATIONS, Sample, Tally};
@@ -119,6 +120,11 @@ impl<'a> Measurements<'a> {
 
     pub(crate) fn family(&self) -> Option<&'static Family> {
         if let Source::Registry(family) = self.source { Some(family) } else { None }
+    }
+
+    /// The data themselves, or their log for a family of positive values.
+    pub(crate) fn natural_axis(&self) -> Axis {
+        Axis::natural(self.family().is_some_and(Family::is_positive))
     }
 
     pub(crate) fn points(&self) -> usize {

@@ -36,7 +36,7 @@ impl Measurements<'_> {
     }
 
     /// The fitted model, and each point's law of one new value on the natural axis.
-    pub(super) fn fitted_population(&self) -> Result<(Population<'_>, Vec<Scaled>)> {
+    pub(crate) fn fitted_population(&self) -> Result<(Population<'_>, Vec<Scaled>)> {
         let Some((family, measured)) =
             self.family().and_then(|family| Some((family, family.measured()?)))
         else {

@@ -7,7 +7,7 @@ mod baseline;
 mod counts;
 mod fleet;
 mod measurements;
-mod population;
+pub(crate) mod population;
 mod study;
 
 pub use baseline::Baseline;

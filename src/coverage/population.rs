@@ -1,6 +1,7 @@
 //! Simulated data sets in the form that users give.
 
 use crate::numeric::random::Stream;
+use crate::numeric::standard::Scaled;
 use crate::sample::Sample;
 use crate::sample::regression::{Design, Regression};
 use crate::sample::scheme::Censoring;
@@ -27,6 +28,13 @@ pub struct DataSet {
 impl<'a> Population<'a> {
     pub fn censoring(&self) -> Censoring {
         if self.simulator.scheme.stop.is_some() { Censoring::Failure } else { Censoring::Time }
+    }
+
+    /// The law of one value in the row of this number, among those that count.
+    pub fn law_of_row(&self, index: usize) -> Scaled {
+        let Some((regression, origins)) = &self.design else { return self.simulator.law(0) };
+        let law = self.simulator.law(index);
+        Scaled { scale: law.scale / regression.data.precision_at(origins[index]).sqrt(), ..law }
     }
 
     pub fn draw(&self, stream: &mut Stream, out: &mut DataSet) {

@@ -2,6 +2,7 @@
 //! Detection limits use it with the signs reversed.
 
 use super::Row;
+use super::empirical::exits;
 use crate::numeric::law::Probability;
 use crate::numeric::random::Stream;
 
@@ -28,26 +29,10 @@ pub struct CensoringLaw(Vec<Step>);
 impl CensoringLaw {
     /// `beyond` is the limit of a unit that outlasts every censoring time.
     pub fn estimate(rows: impl Iterator<Item = Row>, beyond: f64) -> Self {
-        // A failure at a limit was seen, so it leaves the risk set before that limit acts.
-        let mut exits: Vec<(f64, bool, f64)> = rows
-            .map(|row| {
-                (
-                    if row.is_survivor() { row.lower } else { row.upper },
-                    row.is_survivor(),
-                    row.weight,
-                )
-            })
-            .collect();
-        exits.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        let mut at_risk: f64 = exits.iter().map(|exit| exit.2).sum();
         let (mut steps, mut reached) = (Vec::new(), 1.0);
-        for tied in exits.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            let leaving: f64 = tied.iter().map(|exit| exit.2).sum();
-            if tied[0].1 {
-                steps.push(Step { time: tied[0].0, hazard: leaving / at_risk, reached });
-                reached *= (at_risk - leaving) / at_risk;
-            }
-            at_risk -= leaving;
+        for exit in exits(rows).into_iter().filter(|exit| exit.survived) {
+            steps.push(Step { time: exit.time, hazard: exit.units / exit.at_risk, reached });
+            reached *= (exit.at_risk - exit.units) / exit.at_risk;
         }
         if reached > 0.0 {
             steps.push(Step { time: beyond, hazard: 1.0, reached });

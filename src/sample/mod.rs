@@ -3,6 +3,7 @@
 pub mod at_risk;
 pub mod axis;
 pub mod censoring_times;
+pub mod empirical;
 pub mod regression;
 pub mod scheme;
 pub mod simulator;
@@ -65,6 +66,11 @@ impl Row {
     /// Whether both ends are known: an exact value or a finite interval.
     pub fn is_bounded(&self) -> bool {
         self.lower.is_finite() && self.upper.is_finite()
+    }
+
+    /// The row of −y.
+    pub fn mirrored(&self) -> Self {
+        Self { lower: -self.upper, upper: -self.lower, ..*self }
     }
 
     pub fn finite_ends(&self) -> impl Iterator<Item = f64> + use<> {

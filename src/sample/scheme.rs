@@ -87,10 +87,6 @@ pub struct Scheme {
     seen_recordings: Vec<(f64, Recording)>,
 }
 
-fn mirrored(row: Row) -> Row {
-    Row { lower: -row.upper, upper: -row.lower, ..row }
-}
-
 impl Scheme {
     /// A scheme whose limits are all known.
     pub fn planned(groups: Vec<Group>, stop: Option<f64>, axis: Axis) -> Self {
@@ -126,7 +122,7 @@ impl Scheme {
 
     fn infer_limits(&mut self, rows: &[Row], beyond: f64) {
         self.right = CensoringLaw::estimate(rows.iter().copied(), beyond);
-        self.left = CensoringLaw::estimate(rows.iter().copied().map(mirrored), f64::INFINITY);
+        self.left = CensoringLaw::estimate(rows.iter().map(Row::mirrored), f64::INFINITY);
         self.schedule = shared_schedule(rows, self.axis);
         let mut total = 0.0;
         for row in rows.iter().filter(|row| row.is_bounded()) {
@@ -140,7 +136,7 @@ impl Scheme {
         let group = |row: &Row| Group {
             covariates: row.covariates,
             count: row.weight,
-            left: self.left.of(mirrored(*row)),
+            left: self.left.of(row.mirrored()),
             right: self.right.of(*row),
             recording: if row.is_bounded() { self.recording_of(row) } else { usual },
         };

@@ -1,0 +1,3 @@
+//! Checks of an analysis against its data.
+
+pub mod positions;
