@@ -1,5 +1,9 @@
 # The one way into the engine, with its interrupts, progress and seeds.
 
+# The parts of an analysis that only R uses. The engine gets all the rest, and refuses any key or
+# value that it does not know.
+presentation <- c("labels", "predictors", "response", "complete", "dropped", "unit", "custom")
+
 # Runs a task and returns its value, or raises its error. A missing seed is returned, not raised.
 engine <- function(task, spec, request = list(), threads = NULL) {
   if (is.null(threads)) {
@@ -13,7 +17,8 @@ engine <- function(task, spec, request = list(), threads = NULL) {
     # A family of the user's own draws from R's generator.
     if (!is.null(request$seed)) local_seed(request$seed)
   }
-  value <- .Call(wrap__call_engine, task, spec, request, threads, poll)
+  input <- spec[!names(spec) %in% presentation]
+  value <- .Call(wrap__call_engine, task, input, request, threads, poll)
   if (!is.null(the$bar) && is.null(the$span)) {
     close_progress()
   }

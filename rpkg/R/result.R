@@ -59,7 +59,7 @@ with_some_row <- function(spec) {
   row <- which((spec$weights %||% 1) > 0)[1]
   spec$new_design <- matrix(spec$design, ncol = spec$columns)[row, ]
   spec$new_offset <- spec$offset[row]
-  spec$new_sizes <- 1
+  spec$new_sizes <- if (spec$kind == "counts") 1
   spec$age <- spec$new_precision <- NULL
   spec
 }

@@ -86,6 +86,7 @@ study_cells <- function(family, params, n, extra) {
     )
     if (kind == "counts") {
       spec$new_size <- sizes[[size_names(family)[2]]] %||% sizes$n
+      spec$new_exposure <- NULL
     }
     list(
       task = "study", spec = spec, cell = c(family = family$name, truth, sizes),

@@ -52,12 +52,8 @@ formulas <- function(spec) {
     ))
   }
   family <- the$families[[spec$family]]
-  # Some families have a pivot only when a parameter is known.
-  needs_fixed <- startsWith(family$pivot, "with ") && is.null(spec$fixed)
-  list(
-    statistic = family$statistic,
-    pivot = if (isFALSE(needs_fixed)) family$pivot else NA_character_
-  )
+  has_pivot <- !family$pivot_needs_fixed || !is.null(spec$fixed)
+  list(statistic = family$statistic, pivot = if (has_pivot) family$pivot else NA_character_)
 }
 
 #' @export

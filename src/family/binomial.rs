@@ -1,7 +1,7 @@
 //! Counts of successes in a known number of trials.
 
 use super::parameter::Role;
-use super::{Family, Kind};
+use super::{Family, Kind, Pivot};
 use crate::error::{Result, refuse};
 use crate::likelihood::count::{CountLaw, CountResponse, Rate};
 use crate::likelihood::glm::{Case, Response};
@@ -20,7 +20,7 @@ pub static FAMILY: Family = Family {
     parameters: &[("prob", Role::CountRate)],
     fixable: None,
     statistic: "D = the deviance of the two-sample binomial table",
-    pivot: None,
+    pivot: Pivot::None,
     kind: Kind::Count(&Binomial),
 };
 

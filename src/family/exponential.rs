@@ -1,7 +1,7 @@
 //! The exponential family.
 
 use super::parameter::Role;
-use super::{Average, Family, Kind, Measured, POSITIVE};
+use super::{Average, Family, Kind, Measured, POSITIVE, Pivot};
 use crate::numeric::standard::Standard;
 use crate::statistic::known_shape;
 
@@ -12,7 +12,7 @@ pub static FAMILY: Family = Family {
     parameters: &[("rate", Role::Rate)],
     fixable: None,
     statistic: "D = 2 [(n + 1) log((n + r) / (n + 1)) - log(r)]",
-    pivot: Some("r = y / mean(x) ~ F(2, 2n)"),
+    pivot: Pivot::Always("r = y / mean(x) ~ F(2, 2n)"),
     kind: Kind::Measured(Measured {
         average: Some(Average::Arithmetic),
         fit: |_, problem| known_shape::fit(problem, 1.0, 1.0),

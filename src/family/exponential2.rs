@@ -1,6 +1,6 @@
 //! The two-parameter exponential family.
 
-use super::{Family, Kind, LOCATION_AND_SCALE, Measured};
+use super::{Family, Kind, LOCATION_AND_SCALE, Measured, Pivot};
 use crate::numeric::standard::Standard;
 use crate::statistic::threshold;
 
@@ -11,7 +11,7 @@ pub static FAMILY: Family = Family {
     parameters: LOCATION_AND_SCALE,
     fixable: None,
     statistic: "D = 2 (n + 1) log(1 + w) for w >= 0, else 2 (n + 1) log(1 - nw)",
-    pivot: Some(
+    pivot: Pivot::Always(
         "w = (y - min(x)) / sum(x - min(x)): P(W > c) = n/(n + 1) (1 + c)^(1 - n), \
                  P(W < -c) = (1 + nc)^(1 - n) / (n + 1)",
     ),

@@ -1,7 +1,7 @@
 //! The gamma family.
 
 use super::parameter::Role;
-use super::{Average, Family, Kind, Measured, POSITIVE, fit_numerically};
+use super::{Average, Family, Kind, Measured, POSITIVE, Pivot, fit_numerically};
 use crate::error::{Result, refuse};
 use crate::likelihood::fitter::Shape;
 use crate::sample::regression::Link;
@@ -16,7 +16,7 @@ pub static FAMILY: Family = Family {
     statistic: "D = 2N [g(ns / N) - g(s with y)], where N = n + 1, s = log(mean(x)) - \
                 mean(log(x)) and g(s) = max over a of [a log(a) - a - lgamma(a) - as]; with shape \
                 a known, D = 2a [(n + 1) log((n + r) / (n + 1)) - log(r)]",
-    pivot: Some("with shape a known, r = y / mean(x) ~ F(2a, 2na)"),
+    pivot: Pivot::WhenFixed("with shape a known, r = y / mean(x) ~ F(2a, 2na)"),
     kind: Kind::Measured(Measured {
         log: true,
         shape: Shape::Gamma,

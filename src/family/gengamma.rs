@@ -1,7 +1,7 @@
 //! The generalized gamma family, in Prentice's parameters.
 
 use super::parameter::Role;
-use super::{Family, Kind, Measured, POSITIVE, fit_numerically};
+use super::{Family, Kind, Measured, POSITIVE, Pivot, fit_numerically};
 use crate::error::Result;
 use crate::likelihood::fitter::Shape;
 use crate::statistic::{Model, Problem, generalized_gamma};
@@ -14,7 +14,7 @@ pub static FAMILY: Family = Family {
     fixable: None,
     statistic: "D = 2 (max [l(x) - log(sigma) + log(phi(mode; lambda))] - max l(x, y)), with \
                 |lambda| <= 12",
-    pivot: None,
+    pivot: Pivot::None,
     kind: Kind::Measured(Measured {
         log: true,
         shape: Shape::GeneralizedGamma,

@@ -1,6 +1,6 @@
 //! The loglogistic family: log y is logistic.
 
-use super::{Family, Kind, LOCATION_SCALE, Measured, POSITIVE, SHAPE_AND_SCALE};
+use super::{Family, Kind, LOCATION_SCALE, Measured, POSITIVE, Pivot, SHAPE_AND_SCALE};
 use crate::numeric::standard::Standard;
 
 pub static FAMILY: Family = Family {
@@ -10,6 +10,6 @@ pub static FAMILY: Family = Family {
     parameters: SHAPE_AND_SCALE,
     fixable: None,
     statistic: LOCATION_SCALE,
-    pivot: None,
+    pivot: Pivot::None,
     kind: Kind::Measured(Measured::location_scale(true, Standard::Logistic)),
 };

@@ -61,8 +61,17 @@ pub struct Family {
     /// The parameter that a user may give as known.
     fixable: Option<&'static str>,
     statistic: &'static str,
-    pivot: Option<&'static str>,
+    pivot: Pivot,
     pub(crate) kind: Kind,
+}
+
+/// A closed form's pivot and its law, as text.
+#[derive(Debug, Clone, Copy)]
+enum Pivot {
+    None,
+    Always(&'static str),
+    /// Only when the fixable parameter is known.
+    WhenFixed(&'static str),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -200,7 +209,15 @@ impl Family {
 
     /// The pivot and its law, as text, if there is a closed form.
     pub fn pivot(&self) -> Option<&'static str> {
-        self.pivot
+        match self.pivot {
+            Pivot::None => None,
+            Pivot::Always(text) | Pivot::WhenFixed(text) => Some(text),
+        }
+    }
+
+    /// Whether the closed form holds only when the [`fixable`](Self::fixable) parameter is known.
+    pub fn pivot_needs_fixed(&self) -> bool {
+        matches!(self.pivot, Pivot::WhenFixed(_))
     }
 
     /// Whether this is a family of counts, for [`Counts`](crate::Counts).

@@ -1,7 +1,7 @@
 //! The normal family.
 
 use super::parameter::Role;
-use super::{Average, Family, Kind, Measured, REAL};
+use super::{Average, Family, Kind, Measured, Pivot, REAL};
 use crate::numeric::standard::Standard;
 use crate::statistic::normal;
 
@@ -12,7 +12,9 @@ pub static FAMILY: Family = Family {
     parameters: &[("mean", Role::Location), ("sd", Role::Scale)],
     fixable: Some("sd"),
     statistic: "D = (n + 1) log(1 + t^2 / (n - 1)); with sd known, D = t^2",
-    pivot: Some("t = (y - mean(x)) / (s sqrt(1 + 1/n)) ~ t(n - 1); with sd known, t ~ N(0, 1)"),
+    pivot: Pivot::Always(
+        "t = (y - mean(x)) / (s sqrt(1 + 1/n)) ~ t(n - 1); with sd known, t ~ N(0, 1)",
+    ),
     kind: Kind::Measured(Measured {
         average: Some(Average::Arithmetic),
         fit: |_, problem| normal::fit(problem),

@@ -1,6 +1,6 @@
 //! The Pareto family: log y is two-parameter exponential.
 
-use super::{Family, Kind, Measured, SHAPE_AND_SCALE};
+use super::{Family, Kind, Measured, Pivot, SHAPE_AND_SCALE};
 use crate::numeric::standard::Standard;
 use crate::statistic::threshold;
 
@@ -11,7 +11,7 @@ pub static FAMILY: Family = Family {
     parameters: SHAPE_AND_SCALE,
     fixable: None,
     statistic: "D = 2 (n + 1) log(1 + w) for w >= 0, else 2 (n + 1) log(1 - nw)",
-    pivot: Some(
+    pivot: Pivot::Always(
         "w = log(y / min(x)) / sum(log(x / min(x))): P(W > c) = n/(n + 1) (1 + c)^(1 - n), \
                  P(W < -c) = (1 + nc)^(1 - n) / (n + 1)",
     ),

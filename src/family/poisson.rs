@@ -1,7 +1,7 @@
 //! Counts of events in a known exposure.
 
 use super::parameter::Role;
-use super::{Family, Kind};
+use super::{Family, Kind, Pivot};
 use crate::error::{Result, refuse};
 use crate::likelihood::count::{CountLaw, CountResponse, Rate};
 use crate::likelihood::glm::{Case, Response};
@@ -19,7 +19,7 @@ pub static FAMILY: Family = Family {
     parameters: &[("lambda", Role::CountRate)],
     fixable: None,
     statistic: "D = the deviance of the two-sample Poisson table",
-    pivot: None,
+    pivot: Pivot::None,
     kind: Kind::Count(&Poisson),
 };
 

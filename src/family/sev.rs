@@ -1,6 +1,6 @@
 //! The smallest extreme value family: the log of a Weibull variable.
 
-use super::{Family, Kind, LOCATION_AND_SCALE, LOCATION_SCALE, Measured, REAL};
+use super::{Family, Kind, LOCATION_AND_SCALE, LOCATION_SCALE, Measured, Pivot, REAL};
 use crate::numeric::standard::Standard;
 
 pub static FAMILY: Family = Family {
@@ -10,6 +10,6 @@ pub static FAMILY: Family = Family {
     parameters: LOCATION_AND_SCALE,
     fixable: None,
     statistic: LOCATION_SCALE,
-    pivot: None,
+    pivot: Pivot::None,
     kind: Kind::Measured(Measured::location_scale(false, Standard::SmallestExtreme)),
 };

@@ -1,6 +1,8 @@
 //! The Weibull family: log y is smallest extreme value.
 
-use super::{Family, Kind, LOCATION_SCALE, Measured, POSITIVE, SHAPE_AND_SCALE, fit_numerically};
+use super::{
+    Family, Kind, LOCATION_SCALE, Measured, POSITIVE, Pivot, SHAPE_AND_SCALE, fit_numerically,
+};
 use crate::error::Result;
 use crate::numeric::standard::Standard;
 use crate::statistic::{Model, Problem, known_shape};
@@ -12,7 +14,7 @@ pub static FAMILY: Family = Family {
     parameters: SHAPE_AND_SCALE,
     fixable: Some("shape"),
     statistic: LOCATION_SCALE,
-    pivot: Some("with shape k known, y^k / mean(x^k) ~ F(2, 2n)"),
+    pivot: Pivot::WhenFixed("with shape k known, y^k / mean(x^k) ~ F(2, 2n)"),
     kind: Kind::Measured(Measured {
         fit,
         ..Measured::location_scale(true, Standard::SmallestExtreme)

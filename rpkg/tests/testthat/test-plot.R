@@ -49,3 +49,17 @@ test_that("every plot draws in both systems", {
   expect_silent(print(ggplot2::autoplot(study, which = "interval")))
   expect_refusal(plot(cases[[1]][[1]], "fan"), "statistic")
 })
+
+test_that("plotting positions are survfit's estimate, however a lower end is coded", {
+  positions <- function(x, ...) engine("positions", attr(lr_predict(x, "weibull", method = "limit", ...), "analysis")$spec)
+  cdf <- 1 - summary(survfit(fans ~ 1))$surv
+  expect_equal(positions(fans)$probability, cdf - diff(c(0, cdf)) / 2)
+  from <- c(NA, 1, 2, 1, 3, 2, 5, NA)
+  to <- c(2, 3, 4, 2, NA, 3, NA, 1)
+  count <- c(3, 4, 2, 5, 6, 2, 4, 1)
+  found <- positions(Surv(from, to, type = "interval2"), weights = count)
+  turnbull <- survfit(Surv(from, to, type = "interval2") ~ 1, weights = count)
+  expect_equal(found$probability, 1 - summary(turnbull, found$value)$surv, tolerance = 1e-3)
+  zeros <- Surv(replace(from, is.na(from), 0), to, type = "interval2")
+  expect_identical(positions(zeros, weights = count), found)
+})

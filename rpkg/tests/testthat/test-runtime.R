@@ -94,8 +94,8 @@ test_that("the bindings survive garbage collection at every allocation", {
     request <- c(analysis$request, nsim = 2)
     calls <- function() {
       list(
-        engine("predict", analysis$spec, request), engine("coverage", analysis$spec, request),
-        engine("statistic", list(lower = c(1, 2), custom = own), list(at = 3)),
+        engine("predict", analysis$spec, analysis$request), engine("coverage", analysis$spec, request),
+        engine("statistic", list(kind = "measurements", lower = c(1, 2), custom = own), list(at = 3)),
         tryCatch(engine("family", list(family = "nothing")), error = conditionMessage)
       )
     }
@@ -114,4 +114,21 @@ test_that("a long call shows progress only when asked", {
   expect_length(capture.output(show_progress(0.5, seconds = 1), type = "message"), 0L)
   shown <- capture.output(show_progress(0.5, seconds = 3), close_progress(), type = "message")
   expect_match(paste(shown, collapse = ""), "50%")
+})
+
+test_that("the engine refuses a key or value that it does not know", {
+  analysis <- attr(lr_predict(fans, "weibull", method = "limit"), "analysis")
+  ask <- function(spec = list(), request = list()) {
+    engine("predict", modifyList(analysis$spec, spec), modifyList(analysis$request, request))
+  }
+  expect_identical(ask()$upper, analysis$found$upper)
+  expect_refusal(ask(request = list(side = "uper")), "\"uper\"")
+  expect_refusal(ask(request = list(sead = 1)), "`sead`")
+  expect_refusal(ask(request = list(B = NULL)), "`B`")
+  expect_refusal(ask(list(wieghts = rep(1, 70))), "`wieghts`")
+  expect_refusal(ask(list(censoring = "tim")), "\"tim\"")
+  expect_refusal(ask(list(kind = "measures")), "\"measures\"")
+  expect_refusal(ask(list(horizon = 1)), "`horizon`")
+  expect_refusal(ask(list(target = list(kind = "median", m = 2))), "\"median\"")
+  expect_refusal(ask(list(age = 1L)), "double")
 })

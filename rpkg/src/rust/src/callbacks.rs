@@ -74,17 +74,15 @@ impl RFamily {
 impl CustomFamily for RFamily {
     fn start(&self, data: &[f64]) -> Result<Vec<f64>> {
         let fields = Fields::new(&self.call("start", data, &[])?.as_list().unwrap_or_default());
-        let numbers = |name: &str| fields.numbers(name).unwrap_or_default();
+        let numbers = |name: &str| fields.required(name, Fields::numbers);
+        let (lower, upper, support) = (numbers("lower")?, numbers("upper")?, numbers("support")?);
+        let varied = fields.required("varied", Fields::whole)? - 1;
         self.setup.get_or_init(|| Setup {
-            varied: numbers("varied")[0] as usize - 1,
-            support: (numbers("support")[0], numbers("support")[1]),
-            ranges: numbers("lower")
-                .iter()
-                .copied()
-                .zip(numbers("upper").iter().copied())
-                .collect(),
+            varied,
+            support: (support[0], support[1]),
+            ranges: lower.iter().copied().zip(upper.iter().copied()).collect(),
         });
-        Ok(numbers("start").to_vec())
+        Ok(numbers("start")?.to_vec())
     }
 
     fn varied(&self) -> usize {

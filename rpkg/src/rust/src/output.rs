@@ -1,7 +1,7 @@
 //! Turns the engine's results into plain R lists.
 
 use extendr_api::prelude::*;
-use lrpredict::{Censoring, Coverage, Error, Family, Interval, Prediction, Warning};
+use lrpredict::{Censoring, Coverage, Error, Family, Interval, Position, Prediction, Warning};
 use std::any::Any;
 
 fn named<const N: usize>(fields: [(&str, Robj); N]) -> Robj {
@@ -27,6 +27,7 @@ pub fn family(family: &Family) -> Robj {
         ("fixable", family.fixable().into()),
         ("statistic", family.statistic().into()),
         ("pivot", family.pivot().into()),
+        ("pivot_needs_fixed", family.pivot_needs_fixed().into()),
         ("is_count", family.is_count().into()),
         ("positive", family.is_positive().into()),
         ("has_trials", family.has_trials().into()),
@@ -54,18 +55,17 @@ fn scheme(censoring: Censoring) -> &'static str {
 
 pub fn prediction(found: &Prediction) -> Robj {
     let rows = &found.intervals;
-    let end = |pair: fn(&Interval) -> Option<[f64; 2]>, end: usize| {
-        column(rows, |row| pair(row).map_or(f64::NAN, |pair| pair[end]))
-    };
+    let optional =
+        |get: fn(&Interval) -> Option<f64>| column(rows, |row| get(row).unwrap_or(f64::NAN));
     named([
         ("estimate", column(rows, |row| row.estimate)),
         ("lower", column(rows, |row| row.lower)),
         ("upper", column(rows, |row| row.upper)),
         ("guarantee", texts(rows.iter().map(|row| row.guarantee.name()))),
-        ("lower_threshold", end(|row| row.thresholds, 0)),
-        ("upper_threshold", end(|row| row.thresholds, 1)),
-        ("lower_se", end(|row| row.standard_errors, 0)),
-        ("upper_se", end(|row| row.standard_errors, 1)),
+        ("lower_threshold", optional(Interval::lower_threshold)),
+        ("upper_threshold", optional(Interval::upper_threshold)),
+        ("lower_se", optional(Interval::lower_standard_error)),
+        ("upper_se", optional(Interval::upper_standard_error)),
         ("method", found.method.name().into()),
         ("parameter_names", texts(found.parameters.iter().map(|pair| pair.0))),
         ("parameters", column(&found.parameters, |pair| pair.1)),
@@ -81,15 +81,22 @@ pub fn coverage(rows: &[Coverage]) -> Robj {
         ("point", column(rows, |row| row.point as f64 + 1.0)),
         ("level", column(rows, |row| row.level)),
         ("method", texts(rows.iter().map(|row| row.method))),
-        ("coverage", column(rows, |row| row.coverage[0])),
-        ("coverage_lower", column(rows, |row| row.coverage[1])),
-        ("coverage_upper", column(rows, |row| row.coverage[2])),
-        ("se", column(rows, |row| row.standard_errors[0])),
-        ("se_lower", column(rows, |row| row.standard_errors[1])),
-        ("se_upper", column(rows, |row| row.standard_errors[2])),
+        ("coverage", column(rows, |row| row.of_interval().value)),
+        ("coverage_lower", column(rows, |row| row.of_lower().value)),
+        ("coverage_upper", column(rows, |row| row.of_upper().value)),
+        ("se", column(rows, |row| row.of_interval().standard_error)),
+        ("se_lower", column(rows, |row| row.of_lower().standard_error)),
+        ("se_upper", column(rows, |row| row.of_upper().standard_error)),
         ("median_width", column(rows, |row| row.median_width)),
         ("nsim", column(rows, |row| row.samples.map_or(f64::NAN, |count| count as f64))),
         ("failed", column(rows, |row| row.failed as f64)),
+    ])
+}
+
+pub fn positions(points: &[Position]) -> Robj {
+    named([
+        ("value", column(points, |point| point.value)),
+        ("probability", column(points, |point| point.probability)),
     ])
 }
 

@@ -1,0 +1,70 @@
+//! The tasks that R can ask for.
+
+use crate::callbacks::RFamily;
+use crate::fields::Fields;
+use crate::input::{self, Analysis};
+use crate::{output, request};
+use extendr_api::prelude::*;
+use lrpredict::{Error, Family, Result};
+
+/// The three kinds of analysis have the same methods but, to keep the crate's surface small, no
+/// trait.
+macro_rules! on_any {
+    ($analysis:expr, $($call:tt)+) => {
+        match &$analysis {
+            Analysis::Measurements(analysis) => analysis.$($call)+,
+            Analysis::Counts(analysis) => analysis.$($call)+,
+            Analysis::Fleet(analysis) => analysis.$($call)+,
+        }
+    };
+}
+
+/// What `read` finds in `fields`, which must hold nothing else.
+fn only<'a, T>(fields: &'a Fields, read: impl FnOnce(&'a Fields) -> Result<T>) -> Result<T> {
+    let value = read(fields)?;
+    fields.finish().map(|()| value)
+}
+
+fn at(fields: &Fields) -> Result<&[f64]> {
+    fields.required("at", Fields::numbers)
+}
+
+pub fn run(task: &str, spec: &Fields, asked: &Fields) -> Result<Robj> {
+    match task {
+        "families" => Ok(List::from_values(Family::all().iter().map(|f| output::family(f))).into()),
+        "family" => only(spec, input::family).map(output::family),
+        "study" => {
+            let (parameters, (trial, request)) =
+                (spec.pairs("params")?, only(asked, request::trial)?);
+            let rows = input::study(spec, &parameters)?.coverage(&request, &trial)?;
+            Ok(output::coverage(&rows))
+        }
+        _ => {
+            let custom = spec.function("callback")?.map(RFamily::new);
+            analyse(task, input::analysis(spec, custom.as_ref())?, asked)
+        }
+    }
+}
+
+fn analyse(task: &str, analysis: Analysis, asked: &Fields) -> Result<Robj> {
+    Ok(match (task, &analysis) {
+        ("predict", _) => {
+            output::prediction(&on_any!(analysis, predict(&only(asked, request::request)?))?)
+        }
+        ("statistic", _) => on_any!(analysis, statistic(only(asked, at)?))?.into(),
+        ("coverage", _) => {
+            let (trial, request) = only(asked, request::trial)?;
+            output::coverage(&on_any!(analysis, coverage(&request, &trial))?)
+        }
+        ("quantiles", Analysis::Measurements(analysis)) => {
+            analysis.fitted_quantiles(only(asked, at)?)?.into()
+        }
+        ("positions", Analysis::Measurements(analysis)) => {
+            output::positions(&analysis.plotting_positions(only(asked, |f| f.numbers("rows"))?)?)
+        }
+        _ => {
+            let message = format!("The engine has no task \"{task}\" for this analysis.");
+            return Err(Error::Unsupported(message));
+        }
+    })
+}
