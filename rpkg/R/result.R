@@ -2,9 +2,6 @@
 
 result_columns <- c("estimate", "lower", "upper", "level", "method", "guarantee")
 
-# The layout of the "analysis" attribute. A change to it needs a migration in `details()`.
-result_version <- 1L
-
 predict_analysis <- function(spec, request, threads) {
   runnable <- if (is.null(spec$complete)) spec else with_some_row(spec)
   found <- engine("predict", runnable, request, threads)
@@ -84,11 +81,7 @@ details <- function(x) {
   if (is.null(analysis) || !intact || !nrow(x)) {
     return(NULL)
   }
-  if (analysis$version > result_version) {
-    abort(
-      "unsupported", "This result was made by a later version of lrpredict. Update the package."
-    )
-  }
+  analysis <- in_current_format(analysis)
   analysis$rows <- row_ids(x, analysis)
   if (!anyNA(analysis$rows)) analysis
 }

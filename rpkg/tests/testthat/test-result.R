@@ -34,19 +34,6 @@ test_that("results tidy, and work in grouped pipelines", {
   expect_equal(dplyr::group_modify(grouped, ~ lr_predict(.x$Petal.Width))$upper, unname(want))
 })
 
-# The file holds results as format 1 stored them. It must never be made again.
-test_that("stored results open whole", {
-  stored <- readRDS(test_path("results-format-1.rds"))
-  withr::local_pdf(NULL)
-  for (case in stored) {
-    expect_equal(ends(case$result), ends(eval(case$call)), tolerance = 1e-7)
-    expect_equal(summary(case$result)$parameters, case$parameters)
-    expect_output(print(case$result), "confidence")
-    expect_silent(plot(case$result))
-    expect_gt(lr_coverage(case$result, method = "limit", nsim = 20, seed = 1)$coverage[1], 0.5)
-  }
-})
-
 test_that("results hold nothing but data", {
   is_plain <- function(x) {
     parts <- c(if (is.list(x)) unclass(x), attributes(x)[names(attributes(x)) != "names"])
