@@ -48,11 +48,19 @@ pub struct Counts<'a> {
     pub regression: Option<Regression<'a>>,
 }
 
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct FittedRow {
+    /// Its place in the user's data.
+    pub position: usize,
+    pub case: Case,
+    pub rate: Rate,
+}
+
 pub(crate) struct Fitted {
     pub model: Box<dyn Discrete>,
     is_pooled: bool,
-    /// Each row that counts, with its case and fitted rate.
-    pub rows: Vec<(usize, Case, Rate)>,
+    /// The rows that count.
+    pub rows: Vec<FittedRow>,
     rank: usize,
 }
 
@@ -210,7 +218,7 @@ impl<'a> Counts<'a> {
                 .into_iter()
                 .zip(cases)
                 .zip(model.rates())
-                .map(|((index, case), rate)| (index, case, rate))
+                .map(|((position, case), rate)| FittedRow { position, case, rate })
                 .collect(),
             rank: model.rank(),
             model: Box::new(if self.correct { model.with_correction()? } else { model }),
@@ -243,7 +251,7 @@ impl<'a> Counts<'a> {
             rows: indices
                 .iter()
                 .zip(cases)
-                .map(|(&index, &case)| (index, case, Rate::of(count, size)))
+                .map(|(&position, &case)| FittedRow { position, case, rate: Rate::of(count, size) })
                 .collect(),
             rank: 1,
             model: Box::new(if self.correct { model.with_correction() } else { model }),
@@ -271,9 +279,8 @@ pub(crate) fn check_size(
 
 /// Warns if Pearson's dispersion is above 1.5 and beyond chance at the 0.001 level.
 fn overdispersion(law: &'static dyn CountLaw, fitted: &Fitted) -> Option<Warning> {
-    let degrees =
-        fitted.rows.iter().map(|(_, case, _)| case.weight).sum::<f64>() - fitted.rank as f64;
-    let square = |&(_, case, rate): &(usize, Case, Rate)| match law.variance(case.size, rate) {
+    let degrees = fitted.rows.iter().map(|row| row.case.weight).sum::<f64>() - fitted.rank as f64;
+    let square = |&FittedRow { case, rate, .. }: &FittedRow| match law.variance(case.size, rate) {
         // A single trial cannot be overdispersed, however surprising it is.
         _ if law.most(case.size) == 1.0 => case.weight,
         0.0 => 0.0,

@@ -1,7 +1,7 @@
 //! Coverage of predictions of a count: by enumeration when pooled, by simulation with covariates.
 
 use super::{Coverage, Found, Outcome, Trial, judge_all, streams};
-use crate::analysis::counts::Counts;
+use crate::analysis::counts::{Counts, FittedRow};
 use crate::error::{Result, refuse};
 use crate::likelihood::count::Rate;
 use crate::numeric::ends::Ends;
@@ -28,10 +28,10 @@ impl Counts<'_> {
         trial.check(request)?;
         let (law, fitted) = (self.law()?, self.fit()?);
         if self.regression.is_none() {
-            let size: f64 = fitted.rows.iter().map(|(_, case, _)| case.weight * case.size).sum();
+            let size: f64 = fitted.rows.iter().map(|row| row.case.weight * row.case.size).sum();
             return enumerate(
                 &Counts { sizes: &[size], weights: None, ..*self },
-                fitted.rows[0].2,
+                fitted.rows[0].rate,
                 request,
                 trial,
             );
@@ -45,7 +45,7 @@ impl Counts<'_> {
                 let (mut stream, own) = streams(request, index)?;
                 let [mut counts, mut sizes, mut weights] =
                     [(); 3].map(|()| vec![0.0; self.counts.len()]);
-                for &(row, case, rate) in rows {
+                for &FittedRow { position: row, case, rate } in rows {
                     sizes[row] = self.sizes[row.min(self.sizes.len() - 1)] * case.weight;
                     (counts[row], weights[row]) =
                         (law.draw(case.size * case.weight, rate, &mut stream), 1.0);

@@ -1,6 +1,6 @@
 //! Coverage of predictions of a continuous value.
 
-use super::population::{DataSet, Population};
+use super::population::{DataSet, DesignRows, Population};
 use super::{Coverage, Found, Outcome, Trial, judge_all, streams};
 use crate::analysis::measurements::Measurements;
 use crate::calibration::inversion::Curve;
@@ -82,7 +82,7 @@ impl Measurements<'_> {
         let locations = origins.iter().map(|&row| location(&regression.data, row)).collect();
         let simulator = Simulator::new(scheme, law.standard, locations, law.scale);
         Ok((
-            Population { simulator, design: Some((regression, origins)) },
+            Population { simulator, design: Some(DesignRows { regression, origins }) },
             (0..regression.points()).map(future).collect(),
         ))
     }

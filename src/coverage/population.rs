@@ -10,8 +10,13 @@ use crate::sample::simulator::{Replicate, Simulator};
 /// A true model on the natural axis, with the way it is observed.
 pub struct Population<'a> {
     pub simulator: Simulator,
-    /// The covariates, and the row of their design behind each of the simulator's rows.
-    pub design: Option<(Regression<'a>, Vec<usize>)>,
+    pub design: Option<DesignRows<'a>>,
+}
+
+pub struct DesignRows<'a> {
+    pub regression: Regression<'a>,
+    /// The row of the design behind each of the simulator's rows.
+    pub origins: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -32,7 +37,9 @@ impl<'a> Population<'a> {
 
     /// The law of one value in the row of this number, among those that count.
     pub fn law_of_row(&self, index: usize) -> Scaled {
-        let Some((regression, origins)) = &self.design else { return self.simulator.law(0) };
+        let Some(DesignRows { regression, origins }) = &self.design else {
+            return self.simulator.law(0);
+        };
         let law = self.simulator.law(index);
         Scaled { scale: law.scale / regression.data.precision_at(origins[index]).sqrt(), ..law }
     }
@@ -45,7 +52,7 @@ impl<'a> Population<'a> {
         }
         for row in replicate.rows() {
             let mut spread = 1.0;
-            if let Some((regression, origins)) = &self.design {
+            if let Some(DesignRows { regression, origins }) = &self.design {
                 offset.push(regression.data.offset_at(origins[row.covariates]));
                 precision.push(regression.data.precision_at(origins[row.covariates]));
                 spread = regression.data.precision_at(origins[row.covariates]).powf(-0.5);
@@ -62,7 +69,7 @@ impl<'a> Population<'a> {
             let (failures, survivors) = lower.split_at_mut(replicate.exact.len());
             survivors.fill(failures.iter().copied().fold(f64::NEG_INFINITY, f64::max));
         }
-        if let Some((regression, origins)) = &self.design {
+        if let Some(DesignRows { regression, origins }) = &self.design {
             for column in
                 regression.data.matrix.chunks(regression.data.matrix.len() / regression.columns)
             {
@@ -75,7 +82,7 @@ impl<'a> Population<'a> {
     where
         'a: 'b,
     {
-        let (regression, _) = self.design.as_ref()?;
+        let DesignRows { regression, .. } = self.design.as_ref()?;
         let Design { offset, precision, .. } = regression.data;
         let data = Design {
             matrix: &drawn.matrix,

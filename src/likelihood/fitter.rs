@@ -9,6 +9,11 @@ use crate::runtime::checkpoint;
 
 /// The generalized gamma's λ is kept within ± this.
 pub const LAMBDA_BOUND: f64 = 12.0;
+/// A start that puts a value far into a steep tail can fail, so it is tried under wider laws too.
+const WIDENINGS: [f64; 3] = [1.0, 0.1, 1e-3];
+/// In the gamma's log λ: about a standard error from a dozen values, and a shape of 10³⁵.
+const FIRST_SHAPE_STEP: f64 = 0.2;
+const SHAPE_REACH: f64 = 40.0;
 
 /// The shape of a family's law on the scale of y or log y.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -105,8 +110,7 @@ impl Fitter {
         let (law, scale_moves) = (fit.law, self.form.scale_moves());
         let free = fit.theta.len() - usize::from(!scale_moves);
         self.start.clone_from(&fit.theta);
-        // A start that puts a value far into a steep tail can fail; a wider law cannot.
-        for shrink in [1.0, 0.1, 1e-3] {
+        for shrink in WIDENINGS {
             fit.theta.iter_mut().zip(&self.start).for_each(|(x, start)| *x = shrink * start);
             let maximum = self.newton.maximise(&mut fit.theta, free, |theta, derivatives| {
                 checkpoint(table.len() + 16)?;
@@ -146,8 +150,9 @@ impl Fitter {
             visited.push((place, fit.clone()));
             Ok(fit.value)
         };
-        let (mut place, _) = match shape {
-            Shape::Gamma => peak::climb(&mut profile, start, 0.2, 40.0)?.ok_or_else(no_maximum)?,
+        let peak::Point { x: mut place, .. } = match shape {
+            Shape::Gamma => peak::climb(&mut profile, start, FIRST_SHAPE_STEP, SHAPE_REACH)?
+                .ok_or_else(no_maximum)?,
             _ => peak::global::<11>(&mut profile, reach)?,
         };
         if polish && (shape == Shape::Gamma || place.abs() < reach - 0.01) {

@@ -40,7 +40,7 @@ fn lower_series(a: f64, x: f64) -> f64 {
     sum
 }
 
-/// Legendre's continued fraction, by Lentz's method.
+/// Legendre's continued fraction, by the method of Lentz (1976).
 fn upper_fraction(a: f64, x: f64) -> f64 {
     let first = x - a + 1.0;
     let (mut value, mut forward, mut backward) = (first, first, 0.0);
@@ -56,7 +56,7 @@ fn upper_fraction(a: f64, x: f64) -> f64 {
     value
 }
 
-/// Temme's uniform expansion to order a⁻², with its coefficients as series in η.
+/// The uniform expansion of Temme (1979) to order a⁻², with its coefficients as series in η.
 fn temme(a: f64, eta: f64) -> LogTails {
     const C0: [f64; 8] = [
         -1.0 / 3.0,

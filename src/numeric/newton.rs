@@ -6,7 +6,37 @@ use crate::error::{Error, Result};
 /// The gain still expected when iteration stops. The last step is then taken and its gain added,
 /// which leaves an error of about this to the power 3/2.
 const GAIN_TOLERANCE: f64 = 1e-9;
+/// Enough to walk a parameter off to infinity, one unit a step, until its term underflows.
 const MAX_STEPS: usize = 400;
+/// The rounding error of a log likelihood, as a share of its size.
+const VALUE_NOISE: f64 = 1e-14;
+/// A stride is a step over the size of the parameters. Near a true maximum strides shrink
+/// quadratically, to under this. On the way to infinity they stay near 1/(number of steps).
+const SHORT_STRIDE: f64 = 1e-4;
+/// After this many long strides with nothing left to gain, the maximum is at infinity.
+const MAX_FLAT_STEPS: usize = 6;
+/// A longer stride could overflow an exponential before the line search can shorten it.
+const LONGEST_STRIDE: f64 = 4.0;
+/// What the line search keeps of a step that lost ground, and how often it may do so: 0.4⁶⁰ is far
+/// below the resolution of a double.
+const BACKTRACK: f64 = 0.4;
+const MAX_BACKTRACKS: usize = 60;
+/// A gain under this, or under a thousand times the noise, can be hidden by rounding. If a few
+/// backtracks do not show it, the fit has converged, provided that its stride is under the next.
+const HIDDEN_GAIN: f64 = 1e-6;
+const HIDDEN_STRIDE: f64 = 1e-2;
+/// Far up an exponential wall a step promises over this much and delivers 2(1 − 1/e) = 1.26 times
+/// its promise. It is much too short there, and is doubled for as long as that lasts.
+const WALL_GAIN: f64 = 50.0;
+const WALL_RATIO: f64 = 1.2;
+/// The ridge of Levenberg and Marquardt grows tenfold, from where it changes no digit that matters
+/// to where the step is the gradient's alone.
+const RIDGES: std::ops::RangeInclusive<f64> = 1e-10..=1e12;
+/// The diagonal that a ridge is scaled by, where the true one is smaller.
+const LEAST_DIAGONAL: f64 = 1e-8;
+/// A pivot under this share of its diagonal is rounding, and one under the next would overflow.
+const LEAST_PIVOT_SHARE: f64 = 1e-14;
+const LEAST_PIVOT: f64 = 1e-200;
 
 /// A gradient and the lower triangle of minus the Hessian, which an objective adds to.
 #[derive(Debug, Clone, Default)]
@@ -91,19 +121,18 @@ impl Newton {
             }
             let gain = self.direction(size, free).ok_or_else(no_maximum)?;
             let stride = largest(&self.step) / (1.0 + largest(theta));
-            let noise = 1e-14 * value.abs();
+            let noise = VALUE_NOISE * value.abs();
             if gain < GAIN_TOLERANCE + noise {
-                // Near a true maximum the steps shrink quadratically; towards infinity they don't.
                 flat_steps += 1;
-                if stride < 1e-4 {
+                if stride < SHORT_STRIDE {
                     theta.iter_mut().zip(&self.step).for_each(|(x, step)| *x += step);
                     return Ok(Maximum { value: value + gain, attained: true });
-                } else if flat_steps > 6 {
+                } else if flat_steps > MAX_FLAT_STEPS {
                     return Ok(Maximum { value, attained: false });
                 }
             }
-            let mut length = f64::min(boost, 4.0 / stride);
-            let mut halvings = 0;
+            let mut length = f64::min(boost, LONGEST_STRIDE / stride);
+            let mut backtracks = 0;
             let next = loop {
                 self.trial.clear();
                 self.trial.extend_from_slice(theta);
@@ -113,16 +142,14 @@ impl Newton {
                 if next.is_finite() && next >= value - noise {
                     break next;
                 }
-                (length, halvings) = (0.4 * length, halvings + 1);
-                if gain < 1e-6 + 1e3 * noise && halvings > 3 {
-                    // Rounding in the objective hides what little is left to gain.
-                    return Ok(Maximum { value, attained: stride < 1e-2 });
-                } else if halvings > 60 {
+                (length, backtracks) = (BACKTRACK * length, backtracks + 1);
+                if gain < HIDDEN_GAIN + 1e3 * noise && backtracks > 3 {
+                    return Ok(Maximum { value, attained: stride < HIDDEN_STRIDE });
+                } else if backtracks > MAX_BACKTRACKS {
                     return Err(no_maximum());
                 }
             };
-            // Far up an exponential wall a Newton step is much too short.
-            let on_wall = gain > 50.0 && halvings == 0 && next - value > 1.2 * gain;
+            let on_wall = gain > WALL_GAIN && backtracks == 0 && next - value > WALL_RATIO * gain;
             boost = if on_wall { 2.0 * boost } else { 1.0 };
             value = next;
             theta.copy_from_slice(&self.trial);
@@ -140,8 +167,8 @@ impl Newton {
             if factorise(&mut self.factor, size, free, ridge) {
                 break;
             }
-            ridge = if ridge == 0.0 { 1e-10 } else { 10.0 * ridge };
-            if ridge > 1e12 {
+            ridge = RIDGES.start().max(10.0 * ridge);
+            if ridge > *RIDGES.end() {
                 return None;
             }
         }
@@ -169,7 +196,7 @@ impl Newton {
 fn factorise(matrix: &mut [f64], size: usize, free: usize, ridge: f64) -> bool {
     for j in 0..free {
         let diagonal = matrix[j * size + j];
-        matrix[j * size + j] += ridge * diagonal.abs().max(1e-8);
+        matrix[j * size + j] += ridge * diagonal.abs().max(LEAST_DIAGONAL);
         for k in 0..=j {
             let mut entry = matrix[j * size + k];
             for i in 0..k {
@@ -178,7 +205,7 @@ fn factorise(matrix: &mut [f64], size: usize, free: usize, ridge: f64) -> bool {
             matrix[j * size + k] = if k < j { entry / matrix[k * size + k] } else { entry };
         }
         let pivot = matrix[j * size + j];
-        if !(pivot > 1e-14 * diagonal && pivot > 1e-200 && pivot.is_finite()) {
+        if !(pivot > LEAST_PIVOT_SHARE * diagonal && pivot > LEAST_PIVOT && pivot.is_finite()) {
             return false;
         }
     }

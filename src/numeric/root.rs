@@ -3,6 +3,7 @@
 //! The `roots` crate's Brent solver calls the function twice a step and takes neither infinite
 //! values nor errors; here a call can be a whole likelihood fit.
 
+use super::peak::Point;
 use crate::error::{Result, refuse};
 
 fn checked(value: f64) -> Result<f64> {
@@ -24,55 +25,55 @@ pub fn increasing(
     step: f64,
     tolerance: f64,
 ) -> Result<f64> {
-    let mut near = (start, checked(f(start)?)?);
-    if near.1 == 0.0 {
+    let mut near = Point { x: start, value: checked(f(start)?)? };
+    if near.value == 0.0 {
         return Ok(start);
     }
-    let mut step = checked(step)?.max(f64::MIN_POSITIVE).copysign(-near.1);
+    let mut step = checked(step)?.max(f64::MIN_POSITIVE).copysign(-near.value);
     loop {
-        let x = near.0 + step;
+        let x = near.x + step;
         if x.abs() > 1e305 {
             return Ok(f64::INFINITY.copysign(step));
         }
-        let far = (x, checked(f(x)?)?);
-        if far.1 == 0.0 || (far.1 > 0.0) != (near.1 > 0.0) {
+        let far = Point { x, value: checked(f(x)?)? };
+        if far.value == 0.0 || (far.value > 0.0) != (near.value > 0.0) {
             return bracketed(f, near, far, tolerance);
         }
         // Aim a little past the secant's root, but always grow.
-        let growth = 1.2 * far.1 / (near.1 - far.1);
+        let growth = 1.2 * far.value / (near.value - far.value);
         step *= if growth > 2.0 { growth.min(8.0) } else { 2.0 };
         near = far;
     }
 }
 
-/// Chandrupatla's method between two points `(x, f(x))` of opposite sign.
+/// The method of Chandrupatla (1997), between two points of opposite sign.
 pub fn bracketed(
     mut f: impl FnMut(f64) -> Result<f64>,
-    mut newest: (f64, f64),
-    mut other: (f64, f64),
+    mut newest: Point,
+    mut other: Point,
     tolerance: f64,
 ) -> Result<f64> {
-    let mut share = newest.1 / (newest.1 - other.1);
+    let mut share = newest.value / (newest.value - other.value);
     if !(share > 0.0 && share < 1.0) {
         share = 0.5;
     }
     // Enough halvings to cross the whole range of a double.
     for _ in 0..2200 {
-        let best = if newest.1.abs() < other.1.abs() { newest } else { other };
-        let width = other.0 - newest.0;
-        let margin = (tolerance + 2.0 * f64::EPSILON * best.0.abs()) / width.abs();
-        if best.1 == 0.0 || margin >= 0.5 || margin.is_nan() {
-            return Ok(best.0);
+        let best = if newest.value.abs() < other.value.abs() { newest } else { other };
+        let width = other.x - newest.x;
+        let margin = (tolerance + 2.0 * f64::EPSILON * best.x.abs()) / width.abs();
+        if best.value == 0.0 || margin >= 0.5 || margin.is_nan() {
+            return Ok(best.x);
         }
-        let x = newest.0 + share.clamp(margin, 1.0 - margin) * width;
-        let point = (x, checked(f(x)?)?);
-        let dropped = if (point.1 > 0.0) == (newest.1 > 0.0) {
+        let x = newest.x + share.clamp(margin, 1.0 - margin) * width;
+        let point = Point { x, value: checked(f(x)?)? };
+        let dropped = if (point.value > 0.0) == (newest.value > 0.0) {
             newest
         } else {
             std::mem::replace(&mut other, newest)
         };
         newest = point;
-        let ((a, fa), (b, fb), (c, fc)) = (newest, other, dropped);
+        let [(a, fa), (b, fb), (c, fc)] = [newest, other, dropped].map(|p| (p.x, p.value));
         let (place, height) = ((a - b) / (c - b), (fa - fb) / (fc - fb));
         let interpolate = height * height < place && (1.0 - height).powi(2) < 1.0 - place;
         share = if interpolate {

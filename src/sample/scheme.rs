@@ -4,6 +4,7 @@ use super::axis::Axis;
 use super::censoring_times::{CensoringLaw, CensoringTime};
 use super::{Row, Tally};
 use crate::error::{Result, refuse};
+use crate::numeric::ends::Ends;
 use crate::numeric::random::Stream;
 
 /// What ended the observation of censored units.
@@ -83,8 +84,15 @@ pub struct Scheme {
     pub right: CensoringLaw,
     pub axis: Axis,
     schedule: Vec<f64>,
-    /// How the observed failures were recorded, with the running total of their weights.
-    seen_recordings: Vec<(f64, Recording)>,
+    /// How the observed failures were recorded.
+    seen_recordings: Vec<SeenRecording>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct SeenRecording {
+    recording: Recording,
+    /// The units of this entry and all before it.
+    running_total: f64,
 }
 
 impl Scheme {
@@ -128,11 +136,11 @@ impl Scheme {
         for row in rows.iter().filter(|row| row.is_bounded()) {
             total += row.weight;
             let recording = self.recording_of(row);
-            self.seen_recordings.pop_if(|last| last.1 == recording);
-            self.seen_recordings.push((total, recording));
+            self.seen_recordings.pop_if(|last| last.recording == recording);
+            self.seen_recordings.push(SeenRecording { recording, running_total: total });
         }
         let usual =
-            if let [(_, only)] = self.seen_recordings[..] { only } else { Recording::Unknown };
+            if let [only] = self.seen_recordings[..] { only.recording } else { Recording::Unknown };
         let group = |row: &Row| Group {
             covariates: row.covariates,
             count: row.weight,
@@ -163,24 +171,24 @@ impl Scheme {
 
     /// The inspections on either side of a failure at `time`, which are equal if it is seen
     /// exactly.
-    pub fn bracket(&self, recording: Recording, time: f64, stream: &mut Stream) -> (f64, f64) {
+    pub fn bracket(&self, recording: Recording, time: f64, stream: &mut Stream) -> Ends {
         match recording {
-            Recording::Exact => (time, time),
+            Recording::Exact => Ends::point(time),
             Recording::Scheduled => {
                 let next = self.schedule.partition_point(|&inspection| inspection < time);
                 let before = self.schedule[..next].last().copied().unwrap_or(f64::NEG_INFINITY);
-                (before, self.schedule.get(next).copied().unwrap_or(f64::INFINITY))
+                Ends::new(before, self.schedule.get(next).copied().unwrap_or(f64::INFINITY))
             }
             Recording::Periodic { anchor, period } => {
                 let passed = ((self.axis.value(time) - anchor) / period).floor();
                 let inspection = |number: f64| self.axis.working(anchor + number * period);
-                (inspection(passed), inspection(passed + 1.0))
+                Ends::new(inspection(passed), inspection(passed + 1.0))
             }
             Recording::Unknown => {
-                let target =
-                    stream.uniform() * self.seen_recordings[self.seen_recordings.len() - 1].0;
-                let seen = self.seen_recordings.partition_point(|(total, _)| *total < target);
-                self.bracket(self.seen_recordings[seen].1, time, stream)
+                let target = stream.uniform()
+                    * self.seen_recordings[self.seen_recordings.len() - 1].running_total;
+                let seen = self.seen_recordings.partition_point(|seen| seen.running_total < target);
+                self.bracket(self.seen_recordings[seen].recording, time, stream)
             }
         }
     }

@@ -3,6 +3,7 @@
 use super::censoring_times::CensoringTime;
 use super::scheme::{Group, Recording, Scheme};
 use super::{Row, merge_rows};
+use crate::numeric::ends::Ends;
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::random::Stream;
 use crate::numeric::standard::{Scaled, Standard};
@@ -41,7 +42,7 @@ impl Replicate {
 struct Window {
     left: f64,
     right: f64,
-    tails: Option<[Probability; 2]>,
+    tails: Option<Ends<Probability>>,
 }
 
 #[derive(Debug, Clone)]
@@ -78,7 +79,8 @@ impl Simulator {
 
     fn window(&self, index: usize, left: f64, right: f64, count: f64) -> Window {
         let [left, right] = [left, right].map(|limit| self.law(index).standardise(limit));
-        let tails = (count > SMALL_GROUP).then(|| [left, right].map(|z| self.standard.tails(z)));
+        let tails =
+            (count > SMALL_GROUP).then(|| Ends::new(left, right).map(|z| self.standard.tails(z)));
         Window { left, right, tails }
     }
 
@@ -147,14 +149,14 @@ impl Simulator {
         let first = out.exact.len();
         let (mut below, mut above) = (0.0, 0.0);
         match window.tails {
-            Some([left, right]) if left.up_to(right) < DENSE_SHARE => {
+            Some(tails @ Ends { lower: left, upper: right }) if left.up_to(right) < DENSE_SHARE => {
                 let failed = stream.binomial(group.count, right);
                 if left.below > 0.0 {
                     below = stream.binomial(failed, Probability::below(left.below / right.below));
                 }
                 above = group.count - failed;
-                let draws = (0..(failed - below) as usize)
-                    .map(|_| self.draw_inside(window, [left, right], stream));
+                let draws =
+                    (0..(failed - below) as usize).map(|_| self.draw_inside(window, tails, stream));
                 out.exact.extend(draws);
             }
             _ => {
@@ -192,7 +194,7 @@ impl Simulator {
     fn draw_inside(
         &self,
         window: Window,
-        [left, right]: [Probability; 2],
+        Ends { lower: left, upper: right }: Ends<Probability>,
         stream: &mut Stream,
     ) -> f64 {
         let mass = left.up_to(right);
@@ -223,7 +225,8 @@ impl Simulator {
         let mut kept = first;
         for i in first..out.exact.len() {
             let z = out.exact[i];
-            let (before, after) = self.scheme.bracket(group.recording, law.at(z), stream);
+            let Ends { lower: before, upper: after } =
+                self.scheme.bracket(group.recording, law.at(z), stream);
             let lower = law.standardise(before).max(window.left);
             let upper = law.standardise(after).min(window.right);
             if lower < upper {

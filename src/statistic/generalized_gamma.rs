@@ -79,7 +79,7 @@ impl LogSample {
         };
         // Beyond this the likelihood falls even with λ on its bound.
         let reach = (4.0 * LAMBDA_BOUND.powi(2) / top.min(-bottom)).asinh();
-        let (mut place, value) = peak::global::<19>(profile, reach)?;
+        let peak::Point { x: mut place, value } = peak::global::<19>(profile, reach)?;
         if polish {
             place = peak::polish(profile, place)?;
         }

@@ -1,6 +1,7 @@
 //! A family of the user's own, profiled and bootstrapped numerically.
 
 mod profile;
+mod range;
 
 use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate};
 use crate::calibration::{Offer, Question, general_offers};
@@ -8,7 +9,8 @@ use crate::error::{Result, refuse, show};
 use crate::numeric::law::Law;
 use crate::numeric::random::Stream;
 use crate::numeric::tabulated::Tabulated;
-use profile::{Profile, Range};
+use profile::Profile;
+use range::Range;
 
 /// A continuous family defined by its density and a way to draw from it.
 ///

@@ -1,78 +1,47 @@
 //! The two maximisations of a custom family, by Newton's method on finite differences.
 
 use super::CustomFamily;
+use super::range::Range;
 use crate::error::{Result, refuse, show};
-use crate::numeric::newton::{Derivatives, Newton, no_maximum};
-use crate::numeric::special::softplus;
+use crate::numeric::newton::{Derivatives, Maximum, Newton, no_maximum};
+use crate::numeric::peak::Point;
 use crate::runtime::checkpoint;
 use crate::statistic::signed;
 
-/// The difference step, in standard errors from one observation.
+/// The difference step, in standard errors from one observation. Its truncation error, STEP², and
+/// the rounding of a second difference, 10⁻¹⁶/STEP², are then both far under what a bound shows.
 const STEP: f64 = 2e-3;
+/// A log likelihood much larger than its number of values is noisier, so its second difference is
+/// aimed at this share of its size instead.
+const SIZE_SHARE: f64 = 1e-2;
+/// Where the curvature passes through zero, this share of the squared slope stands in for it.
+const SLOPE_SHARE: f64 = 0.1;
+/// The factors by which one attempt may change a step. A step that leaves the domain is cut by the
+/// last, and one that shrinks by less than `SETTLED` was near enough to be used.
+const LEAST_CHANGE: f64 = 1e-3;
+const MOST_CHANGE: f64 = 30.0;
+const OUT_OF_DOMAIN: f64 = 1e-2;
+const SETTLED: f64 = 0.2;
+/// Twelve attempts reach a step that is wrong by a factor of 10²⁴.
+const MAX_ATTEMPTS: usize = 12;
+
+/// The coarse search for one value's own parameter tries these multiples of its reach, and moves on
+/// only if one of the last two, or a shrunken scale, wins.
+const NEAR_MOVES: [f64; 5] = [0.0, -1.0, 1.0, -3.0, 3.0];
+const FAR_MOVES: [f64; 2] = [-9.0, 9.0];
+/// A parameter with no stated range may be a scale, so it is also tried at these shares of itself.
+const SHRINKS: [f64; 2] = [0.25, 0.02];
+/// Each move multiplies the reach by about five, so this many cover 10²⁸.
+const MAX_MOVES: usize = 40;
+/// A smaller rise is rounding, and would send the search along a flat likelihood.
+const LEAST_RISE: f64 = 1e-9;
+/// The reduced fit starts from the best of these places between the data's fit and the value's.
+const STARTS: [f64; 4] = [0.0, 0.1, 0.5, 1.0];
 
 /// The evaluations allowed in one search: from the user's start, and from the ML fit. Chasing an
 /// unbounded likelihood would otherwise take a hundred thousand calls.
 const FIRST_BUDGET: usize = 3000;
 const BUDGET: usize = 150;
-
-/// An open interval, with a map from it onto the whole line.
-#[derive(Debug, Clone, Copy)]
-pub struct Range {
-    pub lower: f64,
-    pub upper: f64,
-}
-
-impl Range {
-    pub fn new((lower, upper): (f64, f64)) -> Result<Self> {
-        if lower < upper {
-            return Ok(Self { lower, upper });
-        }
-        refuse!(
-            Argument,
-            "The range from {} to {} is empty. Give the lower end first.",
-            show(lower),
-            show(upper)
-        )
-    }
-
-    pub fn holds(&self, x: f64) -> bool {
-        x > self.lower && x < self.upper
-    }
-
-    fn ends(&self) -> (bool, bool) {
-        (self.lower.is_finite(), self.upper.is_finite())
-    }
-
-    pub fn free(&self, x: f64) -> f64 {
-        let (from_lower, to_upper) =
-            ((x - self.lower).max(0.0).ln(), (self.upper - x).max(0.0).ln());
-        match self.ends() {
-            (false, false) => x,
-            (true, false) => from_lower,
-            (false, true) => -to_upper,
-            (true, true) => from_lower - to_upper,
-        }
-    }
-
-    pub fn bounded(&self, u: f64) -> f64 {
-        match self.ends() {
-            (false, false) => u,
-            (true, false) => self.lower + u.exp(),
-            (false, true) => self.upper - (-u).exp(),
-            (true, true) => self.lower + (self.upper - self.lower) / (1.0 + (-u).exp()),
-        }
-    }
-
-    /// The log of the derivative of [`Range::bounded`].
-    pub fn ln_slope(&self, u: f64) -> f64 {
-        match self.ends() {
-            (false, false) => 0.0,
-            (true, false) => u,
-            (false, true) => -u,
-            (true, true) => (self.upper - self.lower).ln() - softplus(u) - softplus(-u),
-        }
-    }
-}
 
 /// One parameter's search coordinate: zero at the ML fit, in standard errors from one observation.
 #[derive(Debug, Clone, Copy)]
@@ -127,8 +96,7 @@ impl<'a> Profile<'a> {
                     index + 1
                 );
             }
-            let unit =
-                if range.ends() == (false, false) && value != 0.0 { value.abs() } else { 1.0 };
+            let unit = if range.is_whole_line() && value != 0.0 { value.abs() } else { 1.0 };
             coordinates.push(Coordinate { range, centre: range.free(value), unit });
         }
         let mut profile = Self { family, data, coordinates, varied, orientation: 1.0 };
@@ -143,7 +111,7 @@ impl<'a> Profile<'a> {
         for pass in 0..2 {
             let mut theta = vec![0.0; start.len()];
             let mut block = [Block::new(&profile.data, profile.shared_slots())];
-            let (_, attained) =
+            let Maximum { attained, .. } =
                 profile.maximise(&mut block, &mut theta, start.len(), FIRST_BUDGET)?;
             if pass == 1 && !attained {
                 return Err(no_maximum());
@@ -159,7 +127,7 @@ impl<'a> Profile<'a> {
             .data
             .iter()
             .fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), &x| (a.min(x), b.max(x)));
-        let rise = profile.own_parameter(greatest)?.0 - profile.own_parameter(least)?.0;
+        let rise = profile.own_parameter(greatest)?.x - profile.own_parameter(least)?.x;
         profile.orientation = if rise < 0.0 { -1.0 } else { 1.0 };
         Ok(profile)
     }
@@ -201,7 +169,7 @@ impl<'a> Profile<'a> {
             (0..count).map(|j| (j, j)).chain((0..count).flat_map(|j| (0..j).map(move |k| (j, k))))
         };
         let place: Vec<f64> = block.slots.iter().map(|&slot| theta[slot]).collect();
-        for attempt in 0..12 {
+        for attempt in 0..MAX_ATTEMPTS {
             let mut sets = vec![self.parameters(&place)];
             for ((j, k), sign) in pairs().flat_map(|pair| [(pair, 1.0), (pair, -1.0)]) {
                 let mut moved = place.clone();
@@ -215,18 +183,18 @@ impl<'a> Profile<'a> {
             }
             let bends: Vec<f64> =
                 sums[1..].chunks(2).map(|pair| pair[0] + pair[1] - 2.0 * sums[0]).collect();
-            let wanted = STEP * STEP * (block.values.len() as f64).max(1e-2 * sums[0].abs());
+            let wanted = STEP * STEP * (block.values.len() as f64).max(SIZE_SHARE * sums[0].abs());
             let (used, mut settled) = (block.steps.clone(), true);
             for (j, step) in block.steps.iter_mut().enumerate() {
                 let slope = 0.5 * (sums[1 + 2 * j] - sums[2 + 2 * j]);
-                // The slope limits the step where the curvature passes through zero.
-                let size = bends[j].abs().max(0.1 * slope * slope / (wanted / (STEP * STEP)));
+                let size =
+                    bends[j].abs().max(SLOPE_SHARE * slope * slope / (wanted / (STEP * STEP)));
                 let change = if bends[j].is_finite() {
-                    (wanted / size).sqrt().clamp(1e-3, 30.0)
+                    (wanted / size).sqrt().clamp(LEAST_CHANGE, MOST_CHANGE)
                 } else {
-                    1e-2
+                    OUT_OF_DOMAIN
                 };
-                settled &= change > 0.2 && (change < 30.0 || attempt >= 2);
+                settled &= change > SETTLED && (change < MOST_CHANGE || attempt >= 2);
                 *step *= change;
             }
             if !settled {
@@ -252,26 +220,24 @@ impl<'a> Profile<'a> {
         theta: &mut [f64],
         free: usize,
         mut budget: usize,
-    ) -> Result<(f64, bool)> {
-        let maximum = Newton::default().maximise(theta, free, |theta, derivatives| {
+    ) -> Result<Maximum> {
+        Newton::default().maximise(theta, free, |theta, derivatives| {
             budget = budget.checked_sub(1).ok_or_else(no_maximum)?;
             blocks.iter_mut().map(|block| self.add(block, theta, derivatives)).sum()
-        })?;
-        Ok((maximum.value, maximum.attained))
+        })
     }
 
     /// The best of a coarse search for the varied parameter of `y` alone, and its log density.
-    fn rough_own_parameter(&self, y: f64) -> Result<(f64, f64)> {
+    fn rough_own_parameter(&self, y: f64) -> Result<Point> {
         let Coordinate { centre, unit, range } = self.coordinates[self.varied];
-        let mut best = (0.0_f64, f64::NEG_INFINITY);
-        for _ in 0..40 {
-            let (here, reach) = (best.0, 0.5 * (1.0 + best.0.abs()));
+        let mut best = Point { x: 0.0, value: f64::NEG_INFINITY };
+        for _ in 0..MAX_MOVES {
+            let (here, reach) = (best.x, 0.5 * (1.0 + best.x.abs()));
             let mut candidates =
-                [0.0, -1.0, 1.0, -3.0, 3.0, -9.0, 9.0].map(|k| here + k * reach).to_vec();
-            if range.ends() == (false, false) {
-                // The parameter may be a scale whose range was not stated.
+                Vec::from_iter(NEAR_MOVES.iter().chain(&FAR_MOVES).map(|k| here + k * reach));
+            if range.is_whole_line() {
                 candidates.extend(
-                    [0.25, 0.02].map(|factor| (factor * (centre + unit * here) - centre) / unit),
+                    SHRINKS.map(|factor| (factor * (centre + unit * here) - centre) / unit),
                 );
             }
             let set = |&candidate: &f64| {
@@ -282,12 +248,11 @@ impl<'a> Profile<'a> {
             let values = self.sums(&[y], &candidates.iter().map(set).collect::<Vec<_>>())?;
             let mut winner = 0;
             for (index, (&candidate, &value)) in candidates.iter().zip(&values).enumerate() {
-                if value > best.1 + 1e-9 && value.is_finite() {
-                    (best, winner) = ((candidate, value), index);
+                if value > best.value + LEAST_RISE && value.is_finite() {
+                    (best, winner) = (Point { x: candidate, value }, index);
                 }
             }
-            // Go on only if one of the farthest candidates won.
-            if winner < 5 {
+            if winner < NEAR_MOVES.len() {
                 break;
             }
         }
@@ -296,24 +261,25 @@ impl<'a> Profile<'a> {
 
     /// The varied parameter's coordinate that suits `y` alone, the others held at the fit, and
     /// the log density there.
-    fn own_parameter(&self, y: f64) -> Result<(f64, f64)> {
+    fn own_parameter(&self, y: f64) -> Result<Point> {
         let mut slots: Vec<usize> = self.shared_slots().iter().map(|slot| slot + 1).collect();
         slots[self.varied] = 0;
         let mut theta = vec![0.0; slots.len() + 1];
-        theta[0] = self.rough_own_parameter(y)?.0;
-        let (value, _) = self.maximise(&mut [Block::new(&[y], slots)], &mut theta, 1, BUDGET)?;
-        Ok((theta[0], value))
+        theta[0] = self.rough_own_parameter(y)?.x;
+        let Maximum { value, .. } =
+            self.maximise(&mut [Block::new(&[y], slots)], &mut theta, 1, BUDGET)?;
+        Ok(Point { x: theta[0], value })
     }
 
     /// ζ as if the fitted parameters were known.
     pub fn limit(&self, y: f64) -> Result<f64> {
-        let (own, best) = self.own_parameter(y)?;
+        let Point { x: own, value: best } = self.own_parameter(y)?;
         Ok(signed(best - self.sums(&[y], &[self.centre()])?[0], self.orientation * own))
     }
 
     pub fn zeta(&self, y: f64) -> Result<f64> {
         let (count, future) = (self.coordinates.len(), [y]);
-        let (own, possible) = self.rough_own_parameter(y)?;
+        let Point { x: own, value: possible } = self.rough_own_parameter(y)?;
         if !possible.is_finite() {
             return Ok(f64::INFINITY.copysign(y - self.data[0]));
         }
@@ -323,22 +289,22 @@ impl<'a> Profile<'a> {
         theta.push(own);
         let mut apart =
             [Block::new(&self.data, self.shared_slots()), Block::new(&future, own_slots)];
-        let (full, _) = self.maximise(&mut apart, &mut theta, count + 1, BUDGET)?;
+        let Maximum { value: full, .. } =
+            self.maximise(&mut apart, &mut theta, count + 1, BUDGET)?;
         let (own, shared) = (theta[count], theta[self.varied]);
         theta.pop();
 
         let pooled = [&self.data[..], &future].concat();
-        // Start from whichever place between the two fits suits the pooled values best.
         let between = |share: f64| {
             let mut place = theta.clone();
             place[self.varied] += share * (own - shared);
             place
         };
-        let starts = [0.0, 0.1, 0.5, 1.0].map(between);
+        let starts = STARTS.map(between);
         let values = self.sums(&pooled, &starts.each_ref().map(|place| self.parameters(place)))?;
         let finite = starts.into_iter().zip(values).filter(|(_, value)| value.is_finite());
         let (mut theta, _) = finite.max_by(|a, b| a.1.total_cmp(&b.1)).ok_or_else(no_maximum)?;
-        let (reduced, _) = self.maximise(
+        let Maximum { value: reduced, .. } = self.maximise(
             &mut [Block::new(&pooled, self.shared_slots())],
             &mut theta,
             count,
