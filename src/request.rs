@@ -56,7 +56,7 @@ pub enum Method {
     Auto,
     /// A pivot's known law.
     Exact,
-    /// The law given the sufficient statistic: gamma, binomial and Poisson samples.
+    /// The law given the sufficient statistic: gamma samples, and binomial and Poisson counts.
     Conditional,
     /// The parametric bootstrap.
     Bootstrap,
@@ -64,7 +64,8 @@ pub enum Method {
     Limit,
     /// Quantiles of the fitted law: a baseline that covers too little.
     Plugin,
-    /// For fleets: on each side, the outer of the `Limit` and `Bootstrap` bounds.
+    /// On each side, the outer of two bounds: `Limit` and a bootstrap for a fleet, `Limit` and
+    /// `Plugin` for a probit or complementary log-log regression.
     Outer,
 }
 

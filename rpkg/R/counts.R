@@ -46,9 +46,19 @@ add_sizes <- function(spec, family, extra) {
     spec$labels[[names[2]]] <- spec$new_sizes
   }
   spec$unit <- unit
-  spec$correct <- check_flag(extra$correct %||% TRUE, "correct")
+  spec$correct <- check_correct(extra$correct)
   spec$kind <- "counts"
   if (family$has_trials || is.null(spec$offset)) spec else with_log_exposure(spec, extra)
+}
+
+check_correct <- function(correct) if (!is.null(correct)) check_flag(correct, "correct")
+
+# `correct` belongs to the paper's rule, so a call that gives it has chosen that.
+with_count_method <- function(request, spec) {
+  if (!is.null(spec$correct) && request$method == "auto") {
+    request$method <- "limit"
+  }
+  request
 }
 
 # A Poisson model's offset is a log exposure.

@@ -1,7 +1,7 @@
 # Runs the cells of a study, here or on the workers of a future plan.
 
 run_job <- function(job, threads) {
-  found <- engine(job$task, job$spec, job$request, threads)
+  found <- engine(job$task, job$spec, with_count_method(job$request, job$spec), threads)
   labels <- c(lapply(job$cell, rep, length(found$point)), lapply(job$points, `[`, found$point))
   columns <- c(found[-1], labels)
   names(columns) <- make.unique(names(columns))

@@ -3,6 +3,7 @@
 result_columns <- c("estimate", "lower", "upper", "level", "method", "guarantee")
 
 predict_analysis <- function(spec, request, threads) {
+  request <- with_count_method(request, spec)
   runnable <- if (is.null(spec$complete)) spec else with_some_row(spec)
   found <- engine("predict", runnable, request, threads)
   if (is.null(found)) {

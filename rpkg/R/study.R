@@ -103,7 +103,7 @@ count_layout <- function(family, extra) {
   sizes <- extra[[name]] %||% if (!family$has_trials) 1
   list(
     grid = if (!is.null(sizes)) stats::setNames(list(check_grid_values(sizes, name)), name),
-    spec = list(correct = check_flag(extra$correct %||% TRUE, "correct"))
+    spec = list(correct = check_correct(extra$correct))
   )
 }
 

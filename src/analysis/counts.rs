@@ -8,7 +8,7 @@ use crate::likelihood::glm::Case;
 use crate::numeric::law::Law;
 use crate::numeric::standard::Scaled;
 use crate::prediction::Prediction;
-use crate::request::Request;
+use crate::request::{Method, Request};
 use crate::sample::regression::{Basis, Regression};
 use crate::sample::{MAX_COUNT, Row, Sample, check_count};
 use crate::statistic::Discrete;
@@ -26,7 +26,7 @@ use crate::target::Plan;
 /// let mut request = Request::default();
 /// request.levels = vec![0.9];
 /// let next = &analysis.predict(&request)?.intervals[0];
-/// assert_eq!((next.lower, next.upper), (5.0, 20.0));
+/// assert_eq!((next.lower, next.upper), (4.0, 22.0));
 /// # Ok::<(), lrpredict::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy)]
@@ -42,7 +42,7 @@ pub struct Counts<'a> {
     /// How many times each row occurred. Rows of weight 0 are not looked at.
     pub weights: Option<&'a [f64]>,
     /// Whether `Limit` and `Bootstrap` take the hull with the continuity-corrected region. Default
-    /// true.
+    /// true. If false, `Auto` means `Limit`.
     pub correct: bool,
     /// Covariates, with one prediction for each new row.
     pub regression: Option<Regression<'a>>,
@@ -79,7 +79,7 @@ impl<'a> Counts<'a> {
     pub fn predict(&self, request: &Request) -> Result<Prediction> {
         request.check()?;
         let fitted = self.fit()?;
-        let answer = count_answer(&*fitted.model, request, &Plan::single())?;
+        let answer = count_answer(&*fitted.model, &self.settled(request), &Plan::single())?;
         let mut prediction = Prediction::assemble(None, fitted.model.estimates(), answer);
         if fitted.is_pooled {
             prediction.parameters = self
@@ -105,7 +105,16 @@ impl<'a> Counts<'a> {
     /// sizes or rows as in [`statistic`](Self::statistic).
     pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
         request.check()?;
-        count_p_values(&*self.fit()?.model, request, &Plan::single(), y)
+        count_p_values(&*self.fit()?.model, &self.settled(request), &Plan::single(), y)
+    }
+
+    /// Turning the correction off is a choice of the paper's rule, which alone has one.
+    fn settled(&self, request: &Request) -> Request {
+        let wants_limit = request.method == Method::Auto && !self.correct;
+        Request {
+            method: if wants_limit { Method::Limit } else { request.method },
+            ..request.clone()
+        }
     }
 
     pub(crate) fn law(&self) -> Result<&'static dyn CountLaw> {

@@ -8,6 +8,7 @@ use crate::numeric::ends::Ends;
 use crate::numeric::law::Probability;
 use crate::prediction::Guarantee;
 use crate::request::Method;
+use crate::sample::MAX_COUNT;
 
 /// A tail that equals its level exactly must not pass it by rounding.
 const TIE: f64 = 1e-11;
@@ -17,6 +18,11 @@ pub trait CountTails {
     fn at_most(&self, y: f64) -> Result<Probability>;
 
     fn at_least(&self, y: f64) -> Result<Probability>;
+
+    /// Whether no count is too large.
+    fn is_unbounded(&self) -> Result<bool> {
+        Ok(false)
+    }
 }
 
 /// The least and greatest count whose two tails exceed those that `cumulative` leaves outside.
@@ -37,6 +43,7 @@ pub fn bounds(
     };
     let upper = match high.above {
         0.0 => model.most(point),
+        _ if model.most(point) > MAX_COUNT && tails.is_unbounded()? => model.most(point),
         _ => last_count(model, point, |y| Ok(exceeds(tails.at_least(y)?, high.flip())))?,
     };
     Ok(Ends::new(lower, upper).ordered())

@@ -42,7 +42,7 @@ type Build<'a> = dyn Fn(Range<usize>) -> Result<Box<dyn Calibration + 'a>> + 'a;
 pub struct Offer<'a> {
     pub method: Method,
     /// How many points one calibration serves. One that keeps replicates takes few at a time.
-    block: usize,
+    pub block: usize,
     build: Box<Build<'a>>,
 }
 
@@ -65,6 +65,10 @@ impl<'a> Offer<'a> {
 
     pub fn in_blocks(self, block: usize) -> Self {
         Self { block: block.max(1), ..self }
+    }
+
+    pub fn build(&self, points: Range<usize>) -> Result<Box<dyn Calibration + 'a>> {
+        (self.build)(points)
     }
 
     /// The first offer for `Auto`, and otherwise the one of that method.
@@ -90,7 +94,7 @@ impl<'a> Offer<'a> {
         let mut report = Report::default();
         for first in (0..points).step_by(self.block) {
             let block = first..first.saturating_add(self.block).min(points);
-            let calibration = (self.build)(block.clone())?;
+            let calibration = self.build(block.clone())?;
             block.into_iter().try_for_each(|point| visit(point, &*calibration))?;
             report.merge(calibration.report());
         }

@@ -1,8 +1,10 @@
 //! On each side, the outer of two calibrations. It covers at least as well as the better one.
 
-use super::{Report, StatisticLaw, Thresholds};
+use super::{Bounds, Calibration, Offer, Report, StatisticLaw, Thresholds};
 use crate::error::Result;
 use crate::numeric::law::Probability;
+use crate::request::Method;
+use std::ops::Range;
 
 /// The second of the two is not simulated.
 pub struct Outer<A, B>(pub A, pub B);
@@ -20,6 +22,29 @@ impl<A: StatisticLaw, B: StatisticLaw> StatisticLaw for Outer<A, B> {
 
     fn cdf(&self, point: usize, zeta: f64) -> Result<Probability> {
         Ok(lower_level(self.0.cdf(point, zeta)?, self.1.cdf(point, zeta)?))
+    }
+
+    fn report(&self) -> Report {
+        self.0.report()
+    }
+}
+
+/// The outer of two calibrations' bounds. The first gives the thresholds, if it has any.
+pub fn offer<'a>(first: Offer<'a>, second: Offer<'a>) -> Offer<'a> {
+    let block = first.block;
+    let build =
+        move |points: Range<usize>| Ok(Outer(first.build(points.clone())?, second.build(points)?));
+    Offer::new(Method::Outer, build).in_blocks(block)
+}
+
+impl Calibration for Outer<Box<dyn Calibration + '_>, Box<dyn Calibration + '_>> {
+    fn quantile(&self, point: usize, level: Probability) -> Result<Bounds> {
+        let first = self.0.quantile(point, level)?;
+        Ok(Bounds { ends: first.ends.hull(self.1.quantile(point, level)?.ends), ..first })
+    }
+
+    fn cdf(&self, point: usize, y: f64) -> Result<Probability> {
+        Ok(lower_level(self.0.cdf(point, y)?, self.1.cdf(point, y)?))
     }
 
     fn report(&self) -> Report {

@@ -95,6 +95,10 @@ impl CountResponse for CdfLink {
         self.0.tails(eta).into()
     }
 
+    fn saturated_predictor(&self, case: Case) -> f64 {
+        self.0.quantile(Rate::of(case.y, case.size).chance())
+    }
+
     fn is_canonical(&self) -> bool {
         self.0 == Standard::Logistic
     }

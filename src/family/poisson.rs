@@ -72,6 +72,10 @@ impl CountResponse for Poisson {
         Rate::of(eta.exp(), 1.0)
     }
 
+    fn saturated_predictor(&self, case: Case) -> f64 {
+        (case.y / case.size).ln()
+    }
+
     fn is_canonical(&self) -> bool {
         true
     }

@@ -1,6 +1,6 @@
 //! What a family of counts supplies.
 
-use super::glm::Response;
+use super::glm::{Case, Response};
 use crate::error::Result;
 use crate::numeric::lattice::Lattice;
 use crate::numeric::law::Probability;
@@ -35,6 +35,9 @@ impl From<Probability> for Rate {
 
 pub trait CountResponse: Response {
     fn rate(&self, eta: f64) -> Rate;
+
+    /// The linear predictor that fits a count exactly.
+    fn saturated_predictor(&self, case: Case) -> f64;
 
     /// Whether the totals X′y are sufficient under this link.
     fn is_canonical(&self) -> bool;

@@ -6,6 +6,7 @@ pub mod gamma_shape;
 pub mod gamma_tails;
 pub mod lattice;
 pub mod law;
+pub mod ldl;
 pub mod newton;
 pub mod normal;
 pub mod peak;

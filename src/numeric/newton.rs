@@ -1,5 +1,6 @@
 //! A damped Newton maximiser that allocates only when its size changes.
 
+use super::ldl::Ldl;
 use super::qr::largest;
 use crate::error::{Error, Result};
 
@@ -32,11 +33,6 @@ const WALL_RATIO: f64 = 1.2;
 /// The ridge of Levenberg and Marquardt grows tenfold, from where it changes no digit that matters
 /// to where the step is the gradient's alone.
 const RIDGES: std::ops::RangeInclusive<f64> = 1e-10..=1e12;
-/// The diagonal that a ridge is scaled by, where the true one is smaller.
-const LEAST_DIAGONAL: f64 = 1e-8;
-/// A pivot under this share of its diagonal is rounding, and one under the next would overflow.
-const LEAST_PIVOT_SHARE: f64 = 1e-14;
-const LEAST_PIVOT: f64 = 1e-200;
 
 /// A gradient and the lower triangle of minus the Hessian, which an objective adds to.
 #[derive(Debug, Clone, Default)]
@@ -65,6 +61,12 @@ impl Derivatives {
         self.add_outer(row, row, second);
     }
 
+    /// The factors of the information, if it is positive definite.
+    pub fn factorised(&self) -> Option<Ldl> {
+        let (mut factor, size) = (Ldl::default(), self.gradient.len());
+        factor.factorise(&self.information, size, size, 0.0).then_some(factor)
+    }
+
     /// Adds `factor` · a bᵀ to the Hessian. The sum of all such terms must be symmetric.
     #[inline(always)]
     pub fn add_outer(&mut self, a: &[f64], b: &[f64], factor: f64) {
@@ -89,7 +91,7 @@ pub struct Maximum {
 #[derive(Debug, Clone, Default)]
 pub struct Newton {
     derivatives: Derivatives,
-    factor: Vec<f64>,
+    factor: Ldl,
     step: Vec<f64>,
     trial: Vec<f64>,
 }
@@ -162,52 +164,15 @@ impl Newton {
     fn direction(&mut self, size: usize, free: usize) -> Option<f64> {
         let Derivatives { gradient, information } = &self.derivatives;
         let mut ridge = 0.0;
-        loop {
-            self.factor.clone_from(information);
-            if factorise(&mut self.factor, size, free, ridge) {
-                break;
-            }
+        while !self.factor.factorise(information, size, free, ridge) {
             ridge = RIDGES.start().max(10.0 * ridge);
             if ridge > *RIDGES.end() {
                 return None;
             }
         }
-        let (factor, step) = (&self.factor, &mut self.step);
-        step.clear();
-        step.extend_from_slice(&gradient[..free]);
-        for j in 0..free {
-            for k in 0..j {
-                step[j] -= factor[j * size + k] * step[k];
-            }
-        }
-        let mut gain = 0.0;
-        for j in (0..free).rev() {
-            let scaled = step[j] / factor[j * size + j];
-            gain += 0.5 * scaled * step[j];
-            step[j] = scaled;
-            for k in j + 1..free {
-                step[j] -= factor[k * size + j] * step[k];
-            }
-        }
+        self.step.clear();
+        self.step.extend_from_slice(&gradient[..free]);
+        let gain = 0.5 * self.factor.solve(&mut self.step);
         gain.is_finite().then_some(gain)
     }
-}
-
-fn factorise(matrix: &mut [f64], size: usize, free: usize, ridge: f64) -> bool {
-    for j in 0..free {
-        let diagonal = matrix[j * size + j];
-        matrix[j * size + j] += ridge * diagonal.abs().max(LEAST_DIAGONAL);
-        for k in 0..=j {
-            let mut entry = matrix[j * size + k];
-            for i in 0..k {
-                entry -= matrix[j * size + i] * matrix[k * size + i] * matrix[i * size + i];
-            }
-            matrix[j * size + k] = if k < j { entry / matrix[k * size + k] } else { entry };
-        }
-        let pivot = matrix[j * size + j];
-        if !(pivot > LEAST_PIVOT_SHARE * diagonal && pivot > LEAST_PIVOT && pivot.is_finite()) {
-            return false;
-        }
-    }
-    true
 }

@@ -80,8 +80,8 @@ impl Discrete for TwoCounts {
         let statistic =
             CountStatistic { plain: self, corrected: self.twin.as_deref().map(|twin| twin as _) };
         [
-            Some(limit::count_offer(statistic, question)),
             conditional_counts::offer(self, question, given_total),
+            Some(limit::count_offer(statistic, question)),
             Some(bootstrap::count_offer(statistic, question)),
             plugin::count_offer(self, question),
         ]

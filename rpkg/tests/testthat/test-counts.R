@@ -27,7 +27,7 @@ test_that("plug-in and conditional bounds agree with R's own tails", {
 
 test_that("the bootstrap nears the limit for large counts, and copes with none", {
   bounds <- function(x, ...) ends(lr_predict(x, "poisson", seed = 1, ...))
-  expect_close(bounds(1e4, method = "bootstrap"), bounds(1e4), 1e-3)
+  expect_close(bounds(1e4, method = "bootstrap"), bounds(1e4, method = "limit"), 1e-3)
   expect_gt(bounds(0, new_exposure = 100, method = "bootstrap")[2], 50)
 })
 
@@ -94,4 +94,56 @@ test_that("rows with no trials or no exposure, and rounding error, are harmless"
   }
   expect_identical(ends(lr_predict(y ~ x + offset(log(n)), "poisson", data = data)[2, ]), c(0, 0))
   expect_refusal(lr_predict(c(1, 2), "poisson", exposure = 0:1), "`exposure` of 0")
+})
+
+test_that("counts are conditional unless the call chooses the paper's rule", {
+  tomorrow <- function(...) lr_predict(1370, "poisson", exposure = 365, level = 0.9, ...)
+  expect_identical(c(tomorrow()$method, tomorrow()$guarantee), c("conditional", "conservative"))
+  expect_identical(ends(tomorrow()), c(1, 7))
+  expect_identical(ends(tomorrow(correct = TRUE)), ends(tomorrow(method = "limit")))
+  expect_identical(tomorrow(equal_tails = FALSE)$method, "limit")
+})
+
+test_that("a group's saddlepoint bounds are within a count of its exact conditional ones", {
+  cases <- expand.grid(x = c(0, 1, 3, 24, 58), other = c(0, 30), future = c(5, 60), trials = 0:1)
+  gaps <- unlist(.mapply(function(x, other, future, trials) {
+    sizes <- if (trials) {
+      list("binomial", size = 60, new_size = future)
+    } else {
+      list("poisson", exposure = 60, new_exposure = future)
+    }
+    data <- data.frame(y = c(x, other, 9), group = c("a", "b", "c"))
+    bounds <- function(...) ends(suppressWarnings(do.call(lr_predict, c(list(...), sizes))))
+    bounds(y ~ group, data = data, newdata = data[1, ]) - bounds(x)
+  }, cases, NULL))
+  expect_lte(max(abs(gaps)), 1)
+  expect_gt(mean(gaps == 0), 0.9)
+})
+
+test_that("a regression's saddlepoint tail is near the enumerated conditional one", {
+  data <- data.frame(y = c(2, 1, 4, 3, 7), x = 0:4)
+  counts <- as.matrix(expand.grid(rep(list(0:15), 3)))
+  # Given both pooled totals, three counts and the future one fix the other two.
+  exact_tail <- function(y) {
+    mass <- vapply(0:25, function(future) {
+      last <- sum(data$y * data$x) + 2 * (y - future) - counts %*% 0:2
+      rest <- sum(data$y) + y - future - rowSums(counts)
+      all <- cbind(counts, 4 * rest - last, last - 3 * rest, future)
+      sum(exp(-rowSums(lfactorial(all[rowSums(all < 0) == 0, , drop = FALSE]))))
+    }, 0)
+    sum(mass[(y + 1):26]) / sum(mass)
+  }
+  for (y in c(6, 8)) {
+    tails <- exact_tail(y) * c(1.05, 0.95)
+    result <- lr_predict(y ~ x, "poisson", data = data, newdata = list(x = 2), side = "upper", level = 1 - tails)
+    expect_identical(result$upper, c(y - 1, y))
+  }
+})
+
+test_that("other links take the outer of limit and plug-in", {
+  fit <- glm(cbind(c(150, 375), c(9850, 9625)) ~ I(0:1), binomial("probit"))
+  bounds <- function(...) ends(lr_predict(fit, new_size = 100, level = 0.9, ...)[2, ])
+  both <- rbind(bounds(method = "limit"), bounds(method = "plugin"))
+  expect_identical(bounds(), c(min(both[, 1]), max(both[, 2])))
+  expect_false(identical(both[1, ], bounds()))
 })

@@ -3,15 +3,20 @@
 //! A group whose counts are all zero, or all full, sends its linear predictor to infinity. The
 //! deviance still settles, so the statistic exists, as it does for one sample with a count of zero.
 
+mod saddlepoint;
+
 use super::{Discrete, Estimates, Resampler, Simulate, signed};
 use crate::calibration::count_inversion::CountStatistic;
-use crate::calibration::{Offer, Question, bootstrap, limit, plugin};
+use crate::calibration::{Offer, Question, bootstrap, by_tails, limit, outer, plugin};
 use crate::error::{Error, Result, Warning, refuse};
 use crate::likelihood::count::{CountLaw, CountResponse, Rate};
 use crate::likelihood::glm::{Case, Glm, NewTerm};
 use crate::numeric::lattice::Lattice;
 use crate::numeric::random::Stream;
+use crate::prediction::Guarantee;
+use crate::request::Method;
 use crate::sample::regression::{Basis, Covariates};
+use saddlepoint::Saddlepoint;
 
 /// A fitted count below this is on its way to zero.
 const VANISHED: f64 = 1e-8;
@@ -40,13 +45,17 @@ impl Fitted {
         self.response.rate(rows.predictor(index, &self.coefficients))
     }
 
+    /// Where a fit of nearly these data should start.
+    fn start<'a>(&'a self, model: &'a CountGlm) -> &'a [f64] {
+        if self.separated { &model.rough } else { &self.coefficients }
+    }
+
     /// The fit with one more case at `point`.
     fn extended(&self, model: &CountGlm, point: usize, y: f64) -> Result<(f64, Vec<f64>)> {
-        let case = Case { y, size: model.new_sizes[point], weight: 1.0, covariates: point };
+        let case = model.future(point, y);
         let term = |eta: f64| self.response.fit_of(case, eta);
         let new = NewTerm { rows: &model.basis.new, point, term: &term };
-        let mut coefficients =
-            if self.separated { model.rough.clone() } else { self.coefficients.clone() };
+        let mut coefficients = self.start(model).to_vec();
         let maximum = self.glm.clone().fit(
             self.response,
             &model.basis.data,
@@ -193,6 +202,10 @@ impl CountGlm {
         Ok(Self { twin: Some(Box::new(model)), ..self })
     }
 
+    fn future(&self, point: usize, y: f64) -> Case {
+        Case { y, size: self.new_sizes[point], weight: 1.0, covariates: point }
+    }
+
     /// The fitted rate of each row of data.
     pub fn rates(&self) -> impl Iterator<Item = Rate> {
         (0..self.basis.data.len()).map(|index| self.observed.rate(&self.basis.data, index))
@@ -232,10 +245,17 @@ impl Discrete for CountGlm {
     fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
         let statistic =
             CountStatistic { plain: self, corrected: self.twin.as_deref().map(|twin| twin as _) };
-        [limit::count_offer(statistic, question), bootstrap::count_offer(statistic, question)]
-            .into_iter()
-            .chain(plugin::count_offer(self, question))
-            .collect()
+        let (limit, plugin) =
+            (|| limit::count_offer(statistic, question), || plugin::count_offer(self, question));
+        let safest = if self.observed.response.is_canonical() {
+            let tails = |point| Ok(Saddlepoint::new(self, point));
+            by_tails::offer(self, question, Method::Conditional, Guarantee::Approximate, tails)
+                .filter(|_| question.plan.is_single())
+        } else {
+            plugin().map(|plugin| outer::offer(limit(), plugin))
+        };
+        let others = [limit(), bootstrap::count_offer(statistic, question)];
+        safest.into_iter().chain(others).chain(plugin()).collect()
     }
 }
 
@@ -260,7 +280,7 @@ struct Replicates<'a> {
 
 impl Resampler for Replicates<'_> {
     fn redraw(&mut self, stream: &mut Stream) -> Result<()> {
-        let CountGlm { law, basis, source, rough, .. } = self.model;
+        let CountGlm { law, basis, source, .. } = self.model;
         // Equal rows pool, so a weighted row is one draw.
         for (drawn, case) in self.current.cases.iter_mut().zip(&source.cases) {
             let size = case.size * case.weight;
@@ -271,7 +291,7 @@ impl Resampler for Replicates<'_> {
                 ..*case
             };
         }
-        self.current.refit(basis, if source.separated { rough } else { &source.coefficients })
+        self.current.refit(basis, source.start(self.model))
     }
 
     fn future(&mut self, point: usize, stream: &mut Stream) -> Result<f64> {
