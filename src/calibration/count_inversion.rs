@@ -28,16 +28,18 @@ pub fn last_count(
     Ok(last)
 }
 
-/// What `find` gives, unless 0 is the only possible count.
+/// What `find` gives, unless 0 is the only possible count or the data rule out none.
 pub fn count_bounds(
     model: &dyn Discrete,
     point: usize,
     find: impl FnOnce() -> Result<Bounds>,
 ) -> Result<Bounds> {
-    if model.most(point) == 0.0 {
-        Ok(Bounds::new(Ends::point(0.0), Guarantee::Exact))
-    } else {
-        find()
+    match model.most(point) {
+        0.0 => Ok(Bounds::new(Ends::point(0.0), Guarantee::Exact)),
+        most if model.is_uninformed(point) => {
+            Ok(Bounds::new(Ends::new(0.0, most), Guarantee::Conservative))
+        }
+        _ => find(),
     }
 }
 

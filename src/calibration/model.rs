@@ -103,6 +103,17 @@ pub trait Discrete: Simulate {
     /// The largest possible count, which may be infinite.
     fn most(&self, point: usize) -> f64;
 
+    /// Whether the data say nothing about this point, so that no count can be rejected.
+    fn is_uninformed(&self, _point: usize) -> bool {
+        false
+    }
+
+    /// Whether the fit puts all its mass on one end of the range, so that replicates cannot vary.
+    fn is_degenerate(&self, point: usize) -> bool {
+        let mean = self.mean(point);
+        mean == 0.0 || self.most(point) - mean < 1e-8
+    }
+
     /// The law of the count at the ML fit.
     fn fitted(&self, point: usize) -> Result<Lattice>;
 

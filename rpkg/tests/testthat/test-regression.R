@@ -78,7 +78,7 @@ test_that("generalized linear models have glm's fit and deviance", {
 })
 
 test_that("a group of counts gets its one-sample bounds, even with no events", {
-  data <- data.frame(y = c(0, 0, 0, 4, 6, 9), group = rep(c("a", "b"), each = 3))
+  data <- data.frame(y = c(0, 0, 0, 4, 6, 7), group = rep(c("a", "b"), each = 3))
   for (sizes in list(
     list("poisson", new_exposure = 20), list("binomial", size = 9, new_size = 50)
   )) {
@@ -127,4 +127,15 @@ test_that("a predictor far from zero is kept, and an aliased one is named", {
   expect_equal(ends(aliased), ends(lr_predict(y ~ t, data = near)))
   new <- data.frame(t = 1.7e9, later = 1.7e9 + 60)
   expect_refusal(lr_predict(y ~ t + later, data = far, newdata = new), "`later`")
+})
+
+test_that("a row that separation leaves without a bound does not block the others", {
+  data <- data.frame(y = c(0, 0, 0, 0, 3), x = 1:5)
+  for (method in c("auto", "limit", "bootstrap")) {
+    expect_warning(
+      result <- lr_predict(y ~ x, "poisson", data = data, newdata = list(x = 5:6), method = method, B = 199, seed = 1),
+      class = "lrpredict_warning_separated"
+    )
+    expect_identical(is.finite(result$upper), c(TRUE, FALSE))
+  }
 })

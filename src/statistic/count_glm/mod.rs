@@ -20,6 +20,9 @@ use saddlepoint::Saddlepoint;
 
 /// A fitted count below this is on its way to zero.
 const VANISHED: f64 = 1e-8;
+/// If a count this large has a smaller D than this, no count can be rejected.
+const LARGE_COUNT: f64 = 1e6;
+const FLAT: f64 = 1e-6;
 
 /// One data set with its fit.
 #[derive(Clone)]
@@ -110,7 +113,7 @@ impl Fitted {
     }
 
     fn zeta(&self, model: &CountGlm, point: usize, y: f64) -> Result<f64> {
-        if model.most(point) == 0.0 {
+        if model.most(point) == 0.0 || model.uninformed[point] {
             return Ok(0.0);
         }
         let half = model.law.corrected(y, model.new_sizes[point]);
@@ -131,6 +134,8 @@ pub struct CountGlm {
     observed: Fitted,
     /// The fit that replicates are drawn from.
     source: Fitted,
+    /// The points that separation leaves the data silent on.
+    uninformed: Vec<bool>,
     corrected: bool,
     /// The same model under the continuity correction, if that is wanted.
     twin: Option<Box<Self>>,
@@ -164,7 +169,8 @@ impl CountGlm {
             ),
             fitted => fitted?,
         }
-        let model = Self {
+        let mut model = Self {
+            uninformed: vec![false; new_sizes.len()],
             law,
             basis,
             new_sizes,
@@ -174,19 +180,11 @@ impl CountGlm {
             corrected: false,
             twin: None,
         };
-        for point in
-            (0..model.points()).filter(|&at| model.observed.separated && model.most(at) > 0.0)
-        {
-            let (low, high) =
-                (model.zeta(point, 0.0)?, model.zeta(point, model.most(point).min(1e6))?);
-            if high.abs() < 1e-6 && (low.abs() < 1e-6 || !law.has_trials()) {
-                refuse!(
-                    NoFit,
-                    "The predictors separate the counts, and the data say nothing about complete \
-                     row {} of `newdata`. Use fewer terms or more data.",
-                    point + 1
-                );
-            }
+        for point in 0..model.points() {
+            let is_flat = |y: f64| model.zeta(point, y).map(|zeta| zeta.abs() < FLAT);
+            model.uninformed[point] = model.observed.separated
+                && is_flat(model.most(point).min(LARGE_COUNT))?
+                && (!law.has_trials() || is_flat(0.0)?);
         }
         Ok(model)
     }
@@ -228,6 +226,10 @@ impl Discrete for CountGlm {
 
     fn most(&self, point: usize) -> f64 {
         self.law.most(self.new_sizes[point])
+    }
+
+    fn is_uninformed(&self, point: usize) -> bool {
+        self.uninformed[point]
     }
 
     fn fitted(&self, point: usize) -> Result<Lattice> {
@@ -296,6 +298,9 @@ impl Resampler for Replicates<'_> {
 
     fn future(&mut self, point: usize, stream: &mut Stream) -> Result<f64> {
         let CountGlm { law, basis, source, new_sizes, .. } = self.model;
+        if self.model.uninformed[point] {
+            return Ok(0.0);
+        }
         Ok(law.draw(new_sizes[point], source.rate(&basis.new, point), stream))
     }
 
