@@ -1,8 +1,10 @@
 //! The parametric bootstrap, for every statistic.
 
 use super::count_inversion::{CountStatistic, WithTies};
+use super::limit::ChiSquare;
 use super::model::{Continuous, Resampler, Simulate};
 use super::order_statistics::{self, ROUNDING_ALLOWANCE, depth, upper_quantile, upper_tail};
+use super::outer::{Guarded, Outer};
 use super::replicates::{Draws, draw};
 use super::{Offer, Question, Report, Simulation, StatisticLaw, Thresholds, inversion};
 use crate::error::{Error, Result, refuse, show};
@@ -39,7 +41,8 @@ pub fn offer<'a>(model: &'a dyn Continuous, question: Question<'a>) -> Offer<'a>
 pub fn count_offer<'a>(statistic: CountStatistic<'a>, question: Question<'a>) -> Offer<'a> {
     statistic
         .offer(question, Method::Bootstrap, move |model, points| {
-            Bootstrap::new(model, question, points).map(WithTies)
+            let simulated = WithTies(Bootstrap::new(model, question, points)?);
+            Ok(Guarded { outer: Outer(simulated, ChiSquare(question)), plain: statistic.plain })
         })
         .in_blocks(block(question))
 }

@@ -1,5 +1,7 @@
 //! On each side, the outer of two calibrations. It covers at least as well as the better one.
 
+use super::limit::ChiSquare;
+use super::model::Discrete;
 use super::{Bounds, Calibration, Offer, Report, StatisticLaw, Thresholds};
 use crate::error::Result;
 use crate::numeric::law::Probability;
@@ -8,6 +10,33 @@ use std::ops::Range;
 
 /// The second of the two is not simulated.
 pub struct Outer<A, B>(pub A, pub B);
+
+/// A simulated law of a count's ζ. Where the fit is degenerate, as after no events, there is nothing
+/// to resample, and the outer of it and χ²(1) is taken.
+pub struct Guarded<'a, L> {
+    pub outer: Outer<L, ChiSquare<'a>>,
+    pub plain: &'a dyn Discrete,
+}
+
+impl<L: StatisticLaw> Guarded<'_, L> {
+    fn at(&self, point: usize) -> &dyn StatisticLaw {
+        if self.plain.is_degenerate(point) { &self.outer } else { &self.outer.0 }
+    }
+}
+
+impl<L: StatisticLaw> StatisticLaw for Guarded<'_, L> {
+    fn quantile(&self, point: usize, level: Probability) -> Result<Thresholds> {
+        self.at(point).quantile(point, level)
+    }
+
+    fn cdf(&self, point: usize, zeta: f64) -> Result<Probability> {
+        self.at(point).cdf(point, zeta)
+    }
+
+    fn report(&self) -> Report {
+        self.outer.report()
+    }
+}
 
 /// A value is inside as soon as either calibration holds it.
 pub fn lower_level(a: Probability, b: Probability) -> Probability {

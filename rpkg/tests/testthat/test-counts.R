@@ -147,3 +147,20 @@ test_that("other links take the outer of limit and plug-in", {
   expect_identical(bounds(), c(min(both[, 1]), max(both[, 2])))
   expect_false(identical(both[1, ], bounds()))
 })
+
+test_that("with nothing to resample, the bootstrap is no tighter than the limit", {
+  groups <- data.frame(y = c(0, 7), group = c("a", "b"))
+  cases <- list(
+    list(0, "poisson", exposure = 100, new_exposure = 1e4),
+    list(0, "binomial", size = 100, new_size = 1e4), list(100, "binomial", size = 100, new_size = 1e4),
+    list(y ~ group, "poisson", data = groups, newdata = groups[1, ], new_exposure = 100)
+  )
+  for (case in cases) {
+    for (correct in c(TRUE, FALSE)) {
+      bounds <- function(method) {
+        ends(suppressWarnings(do.call(lr_predict, c(case, method = method, correct = correct, B = 999, seed = 1))))
+      }
+      expect_true(all((bounds("bootstrap") - bounds("limit")) * c(-1, 1) >= 0))
+    }
+  }
+})
