@@ -32,6 +32,7 @@
 mod analysis;
 mod calibration;
 mod coverage;
+mod data_checks;
 mod diagnostic;
 mod error;
 mod family;
@@ -43,13 +44,14 @@ mod runtime;
 mod sample;
 mod statistic;
 mod target;
+mod warning;
 
 pub use analysis::counts::Counts;
 pub use analysis::fleet::Fleet;
 pub use analysis::measurements::Measurements;
 pub use coverage::{Baseline, Coverage, Estimate, Layout, Study, Trial};
 pub use diagnostic::positions::Position;
-pub use error::{Error, Result, Warning};
+pub use error::{Error, Result};
 pub use family::Family;
 pub use numeric::random::Stream;
 pub use prediction::{Guarantee, Interval, Prediction};
@@ -60,3 +62,4 @@ pub use sample::regression::{Design, Link, Regression};
 pub use sample::scheme::Censoring;
 pub use statistic::custom::CustomFamily;
 pub use target::Target;
+pub use warning::Warning;

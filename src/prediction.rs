@@ -1,9 +1,9 @@
 //! What an analysis returns.
 
-use crate::error::Warning;
 use crate::numeric::ends::Ends;
 use crate::request::Method;
 use crate::sample::scheme::Censoring;
+use crate::warning::Warning;
 
 /// What can be said of an interval's coverage, if the family is right.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,12 +1,11 @@
 //! Predictions of a binomial or Poisson count.
 
 use super::{count_answer, count_p_values, count_statistic};
-use crate::error::{Result, Warning, refuse, show};
+use crate::data_checks::dispersion::overdispersion;
+use crate::error::{Result, refuse, show};
 use crate::family::{Family, Kind};
-use crate::likelihood::count::{CountLaw, Rate};
+use crate::likelihood::count::{CountLaw, FittedRow, Rate};
 use crate::likelihood::glm::Case;
-use crate::numeric::law::Law;
-use crate::numeric::standard::Scaled;
 use crate::prediction::Prediction;
 use crate::request::{Method, Request};
 use crate::sample::regression::{Basis, Regression};
@@ -48,20 +47,11 @@ pub struct Counts<'a> {
     pub regression: Option<Regression<'a>>,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct FittedRow {
-    /// Its place in the user's data.
-    pub position: usize,
-    pub case: Case,
-    pub rate: Rate,
-}
-
 pub(crate) struct Fitted {
     pub model: Box<dyn Discrete>,
     is_pooled: bool,
     /// The rows that count.
     pub rows: Vec<FittedRow>,
-    rank: usize,
 }
 
 impl<'a> Counts<'a> {
@@ -91,7 +81,7 @@ impl<'a> Counts<'a> {
         }
         let aliased = self.regression.and_then(|design| design.aliased(&prediction.coefficients));
         prediction.warnings.extend(aliased);
-        prediction.warnings.extend(overdispersion(self.law()?, &fitted));
+        prediction.warnings.extend(overdispersion(self.law()?, &fitted.rows));
         Ok(prediction)
     }
 
@@ -221,15 +211,9 @@ impl<'a> Counts<'a> {
         }
         let basis = Basis::new(Some(regression), &mut rows, 1.0)?;
         cases.iter_mut().zip(&rows).for_each(|(case, row)| case.covariates = row.covariates);
-        let model = CountGlm::fit(law, response, basis, cases.clone(), new_sizes)?;
+        let model = CountGlm::fit(law, response, basis, cases, new_sizes)?;
         Ok(Fitted {
-            rows: indices
-                .into_iter()
-                .zip(cases)
-                .zip(model.rates())
-                .map(|((position, case), rate)| FittedRow { position, case, rate })
-                .collect(),
-            rank: model.rank(),
+            rows: model.fitted_rows(&indices),
             model: Box::new(if self.correct { model.with_correction()? } else { model }),
             is_pooled: false,
         })
@@ -260,9 +244,13 @@ impl<'a> Counts<'a> {
             rows: indices
                 .iter()
                 .zip(cases)
-                .map(|(&position, &case)| FittedRow { position, case, rate: Rate::of(count, size) })
+                .map(|(&position, &case)| FittedRow {
+                    position,
+                    case,
+                    rate: Rate::of(count, size),
+                    leverage: case.size / size,
+                })
                 .collect(),
-            rank: 1,
             model: Box::new(if self.correct { model.with_correction() } else { model }),
             is_pooled: true,
         })
@@ -284,20 +272,4 @@ pub(crate) fn check_size(
         );
     }
     if law.has_trials() { check_count(size, name, index) } else { Ok(()) }
-}
-
-/// Warns if Pearson's dispersion is above 1.5 and beyond chance at the 0.001 level.
-fn overdispersion(law: &'static dyn CountLaw, fitted: &Fitted) -> Option<Warning> {
-    let degrees = fitted.rows.iter().map(|row| row.case.weight).sum::<f64>() - fitted.rank as f64;
-    let square = |&FittedRow { case, rate, .. }: &FittedRow| match law.variance(case.size, rate) {
-        // A single trial cannot be overdispersed, however surprising it is.
-        _ if law.most(case.size) == 1.0 => case.weight,
-        0.0 => 0.0,
-        variance => case.weight * (case.y - case.size * rate.events).powi(2) / variance,
-    };
-    let dispersion = fitted.rows.iter().map(square).sum::<f64>() / degrees;
-    let plain = degrees >= 1.0
-        && dispersion > 1.5
-        && Scaled::ln_unit_gamma(0.5 * degrees).tails(dispersion.ln()).above < 1e-3;
-    plain.then_some(Warning::Overdispersed(dispersion))
 }

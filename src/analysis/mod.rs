@@ -7,7 +7,7 @@ pub mod measurements;
 
 use crate::calibration::offer::Answer;
 use crate::calibration::{Offer, Question, Simulation};
-use crate::error::{Result, Warning, refuse, show};
+use crate::error::{Result, refuse, show};
 use crate::family::Family;
 use crate::prediction::{Interval, Prediction};
 use crate::request::Request;
@@ -15,6 +15,7 @@ use crate::runtime::checkpoint;
 use crate::sample::check_count;
 use crate::statistic::{Discrete, Estimates};
 use crate::target::Plan;
+use crate::warning::Warning;
 
 /// More redrawn replicates than one in this many draws earn a warning.
 const RARE_REDRAWS: u64 = 100;

@@ -2,12 +2,13 @@
 
 use super::model::Continuous;
 use super::{Bounds, Calibration, Offer, Question, Report, StatisticLaw};
-use crate::error::{Error, Result, Warning};
+use crate::error::{Error, Result};
 use crate::numeric::ends::Ends;
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::{normal, root};
 use crate::prediction::Guarantee;
 use crate::request::Method;
+use crate::warning::Warning;
 use std::ops::Range;
 
 /// A bound is found to this share of the fitted law's spread: all the digits that a fit has.

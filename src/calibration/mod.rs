@@ -22,10 +22,11 @@ pub mod replicates;
 
 pub use offer::{Offer, Question};
 
-use crate::error::{Result, Warning};
+use crate::error::Result;
 use crate::numeric::ends::Ends;
 use crate::numeric::law::Probability;
 use crate::prediction::Guarantee;
+use crate::warning::Warning;
 use model::Continuous;
 
 pub trait Calibration {

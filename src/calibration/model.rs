@@ -3,12 +3,13 @@
 //! A *point* is one thing to predict: a row of new covariates, an age, a size or a horizon.
 
 use super::{Offer, Question};
-use crate::error::{Result, Warning};
+use crate::error::Result;
 use crate::numeric::lattice::Lattice;
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::random::Stream;
 use crate::numeric::standard::Scaled;
 use crate::sample::axis::Axis;
+use crate::warning::Warning;
 
 /// What a fit found.
 #[derive(Debug, Clone, Default)]

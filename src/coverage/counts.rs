@@ -1,9 +1,9 @@
 //! Coverage of predictions of a count: by enumeration when pooled, by simulation with covariates.
 
 use super::{Coverage, Found, Outcome, Trial, judge_all, streams};
-use crate::analysis::counts::{Counts, FittedRow};
+use crate::analysis::counts::Counts;
 use crate::error::{Result, refuse};
-use crate::likelihood::count::Rate;
+use crate::likelihood::count::{FittedRow, Rate};
 use crate::numeric::ends::Ends;
 use crate::numeric::lattice::Lattice;
 use crate::request::{Method, Request};
@@ -45,7 +45,7 @@ impl Counts<'_> {
                 let (mut stream, own) = streams(request, index)?;
                 let [mut counts, mut sizes, mut weights] =
                     [(); 3].map(|()| vec![0.0; self.counts.len()]);
-                for &FittedRow { position: row, case, rate } in rows {
+                for &FittedRow { position: row, case, rate, .. } in rows {
                     sizes[row] = self.sizes[row.min(self.sizes.len() - 1)] * case.weight;
                     (counts[row], weights[row]) =
                         (law.draw(case.size * case.weight, rate, &mut stream), 1.0);

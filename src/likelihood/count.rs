@@ -68,3 +68,14 @@ pub trait CountLaw: Sync + std::fmt::Debug {
         count.max(0.5).min(self.most(size) - 0.5)
     }
 }
+
+/// A row of the data with its fit.
+#[derive(Debug, Clone, Copy)]
+pub struct FittedRow {
+    /// Its place in the user's data.
+    pub position: usize,
+    pub case: Case,
+    pub rate: Rate,
+    /// How much one of its counts moves its own fitted mean.
+    pub leverage: f64,
+}

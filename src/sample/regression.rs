@@ -1,9 +1,10 @@
 //! Covariates, and the orthonormal basis that fits work in.
 
 use super::Row;
-use crate::error::{Result, Warning, refuse, show};
+use crate::error::{Result, refuse, show};
 use crate::numeric::qr::{Qr, dot};
 use crate::runtime::ensure_memory;
+use crate::warning::Warning;
 
 /// How the mean of a gamma, Poisson or binomial response depends on the linear predictor.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -4,7 +4,7 @@
 use super::extreme::{ExtremeReplicates, ExtremeSample};
 use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate, signed};
 use crate::calibration::{Offer, Question, general_offers};
-use crate::error::{Result, Warning, refuse, show};
+use crate::error::{Result, refuse, show};
 use crate::likelihood::fitter::{Fit, Fitter, LAMBDA_BOUND, Shape, no_term};
 use crate::likelihood::hazard::UnitLaw;
 use crate::likelihood::ml::{MlFit, check_fit_exists};
@@ -22,6 +22,7 @@ use crate::sample::regression::{Basis, Regression};
 use crate::sample::scheme::Scheme;
 use crate::sample::simulator::{Replicate, Simulator};
 use crate::sample::{Row, merge_rows};
+use crate::warning::Warning;
 
 /// The log of 10⁻¹⁰⁰. Past an age this unlikely, differences of hazards lose their digits.
 const LEAST_LN_SURVIVAL: f64 = -230.0;

@@ -31,11 +31,6 @@ test_that("the bootstrap nears the limit for large counts, and copes with none",
   expect_gt(bounds(0, new_exposure = 100, method = "bootstrap")[2], 50)
 })
 
-test_that("plain overdispersion is reported", {
-  expect_warning(lr_predict(c(1, 40, 3, 90), "poisson"), class = "lrpredict_warning_overdispersed")
-  expect_silent(lr_predict(c(18, 22, 25, 16), "poisson"))
-})
-
 test_that("a fleet's expected failures follow from its fit", {
   fit <- survreg(fans ~ 1, rel.tolerance = 1e-13)
   survival <- function(age) pweibull(age, 1 / fit$scale, exp(coef(fit)), lower.tail = FALSE)

@@ -8,14 +8,17 @@ mod saddlepoint;
 use super::{Discrete, Estimates, Resampler, Simulate, signed};
 use crate::calibration::count_inversion::CountStatistic;
 use crate::calibration::{Offer, Question, bootstrap, by_tails, limit, outer, plugin};
-use crate::error::{Error, Result, Warning, refuse};
-use crate::likelihood::count::{CountLaw, CountResponse, Rate};
+use crate::error::{Error, Result, refuse};
+use crate::likelihood::count::{CountLaw, CountResponse, FittedRow, Rate};
 use crate::likelihood::glm::{Case, Glm, NewTerm};
 use crate::numeric::lattice::Lattice;
+use crate::numeric::ldl::Ldl;
+use crate::numeric::newton::Derivatives;
 use crate::numeric::random::Stream;
 use crate::prediction::Guarantee;
 use crate::request::Method;
 use crate::sample::regression::{Basis, Covariates};
+use crate::warning::Warning;
 use saddlepoint::Saddlepoint;
 
 /// A fitted count below this is on its way to zero.
@@ -23,6 +26,8 @@ const VANISHED: f64 = 1e-8;
 /// If a count this large has a smaller D than this, no count can be rejected.
 const LARGE_COUNT: f64 = 1e6;
 const FLAT: f64 = 1e-6;
+/// A linear predictor with a larger variance is on its way to infinity.
+const LOOSEST_PREDICTOR: f64 = 1e5;
 
 /// One data set with its fit.
 #[derive(Clone)]
@@ -46,6 +51,25 @@ impl Fitted {
 
     fn rate(&self, rows: &Covariates, index: usize) -> Rate {
         self.response.rate(rows.predictor(index, &self.coefficients))
+    }
+
+    /// One count's information about its linear predictor.
+    fn weight(&self, rows: &Covariates, case: Case) -> f64 {
+        -self.response.fit_of(case, rows.predictor(case.covariates, &self.coefficients)).second
+    }
+
+    /// Vanished cases keep a trace of weight, so that it exists under separation too.
+    fn information(&self, rows: &Covariates) -> Option<Ldl> {
+        let mut sum = Derivatives::default();
+        sum.reset(rows.width);
+        for &case in &self.cases {
+            sum.add(
+                rows.row(case.covariates),
+                0.0,
+                -case.weight * self.weight(rows, case).max(VANISHED),
+            );
+        }
+        sum.factorised()
     }
 
     /// Where a fit of nearly these data should start.
@@ -180,11 +204,18 @@ impl CountGlm {
             corrected: false,
             twin: None,
         };
-        for point in 0..model.points() {
-            let is_flat = |y: f64| model.zeta(point, y).map(|zeta| zeta.abs() < FLAT);
-            model.uninformed[point] = model.observed.separated
-                && is_flat(model.most(point).min(LARGE_COUNT))?
-                && (!law.has_trials() || is_flat(0.0)?);
+        if model.observed.separated {
+            let information = model.observed.information(&model.basis.data);
+            for point in 0..model.points() {
+                let is_flat = |y: f64| model.zeta(point, y).map(|zeta| zeta.abs() < FLAT);
+                let variance = |all: &Ldl| all.inverse_form(model.basis.new.row(point));
+                let diverges = model.mean(point) > LARGE_COUNT
+                    && information.as_ref().is_none_or(|all| variance(all) > LOOSEST_PREDICTOR);
+                model.uninformed[point] = match law.has_trials() {
+                    true => is_flat(model.most(point))? && is_flat(0.0)?,
+                    false => diverges || is_flat(LARGE_COUNT)?,
+                };
+            }
         }
         Ok(model)
     }
@@ -204,13 +235,22 @@ impl CountGlm {
         Case { y, size: self.new_sizes[point], weight: 1.0, covariates: point }
     }
 
-    /// The fitted rate of each row of data.
-    pub fn rates(&self) -> impl Iterator<Item = Rate> {
-        (0..self.basis.data.len()).map(|index| self.observed.rate(&self.basis.data, index))
-    }
-
-    pub fn rank(&self) -> usize {
-        self.basis.data.width
+    /// The rows of data, which have these `positions` in the user's.
+    pub fn fitted_rows(&self, positions: &[usize]) -> Vec<FittedRow> {
+        let (Fitted { cases, .. }, rows) = (&self.observed, &self.basis.data);
+        let information = self.observed.information(rows);
+        let row = |(&case, &position): (&Case, &usize)| {
+            let variance =
+                information.as_ref().map_or(0.0, |all| all.inverse_form(rows.row(case.covariates)));
+            let rate = self.observed.rate(rows, case.covariates);
+            FittedRow {
+                position,
+                case,
+                rate,
+                leverage: variance * self.observed.weight(rows, case),
+            }
+        };
+        cases.iter().zip(positions).map(row).collect()
     }
 }
 

@@ -7,7 +7,7 @@
 //!
 //! u = 2 sinh(ψ/2) √(|J_full| / |J_reduced|) and P = Φ(r + log(u/r)/r).
 
-use super::{CountGlm, VANISHED};
+use super::{CountGlm, LOOSEST_PREDICTOR, VANISHED};
 use crate::calibration::by_tails::CountTails;
 use crate::error::{Error, Result};
 use crate::likelihood::glm::{Case, NewTerm};
@@ -26,8 +26,6 @@ const NUDGE: f64 = 0.25;
 /// Rows that have vanished from both fits get this share of all the information in both, so that
 /// the directions which only they fix cancel from the ratio.
 const VANISHED_SHARE: f64 = 1e-10;
-/// A linear predictor with a larger variance is on its way to infinity.
-const LOOSEST_PREDICTOR: f64 = 1e5;
 
 #[derive(Clone, Copy)]
 pub enum Tail {

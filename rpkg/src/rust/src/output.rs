@@ -37,16 +37,7 @@ pub fn family(family: &Family) -> Robj {
 }
 
 fn warning(warning: &Warning) -> Robj {
-    let kind = match warning {
-        Warning::Redrawn { .. } => "redrawn",
-        Warning::NotUnimodal => "not_unimodal",
-        Warning::ShapeAtBound(_) => "shape_at_bound",
-        Warning::Separated => "separated",
-        Warning::Overdispersed(_) => "overdispersed",
-        Warning::Aliased { .. } => "aliased",
-        _ => "other",
-    };
-    named([("kind", kind.into()), ("message", warning.to_string().into())])
+    named([("kind", warning.name().into()), ("message", warning.to_string().into())])
 }
 
 fn scheme(censoring: Censoring) -> &'static str {

@@ -1,0 +1,3 @@
+//! Checks that warn when the data cannot bear the answer. Each must be quiet on sound data.
+
+pub mod dispersion;
