@@ -52,6 +52,13 @@ pub enum Warning {
         /// Their names.
         terms: String,
     },
+    /// The last failure may sit at the censoring time only by rounding.
+    #[error(
+        "The test is taken to have stopped at its last failure, but the times are coarse enough \
+         for a failure to fall on a fixed last day by chance. Say which it was: `censoring = \
+         \"time\"` or `censoring = \"failure\"`."
+    )]
+    AmbiguousStop,
 }
 
 impl Warning {
@@ -64,6 +71,7 @@ impl Warning {
             Self::Separated => "separated",
             Self::Overdispersed(_) => "overdispersed",
             Self::Aliased { .. } => "aliased",
+            Self::AmbiguousStop => "ambiguous_stop",
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::{count_answer, count_p_values, count_statistic};
 use crate::calibration::Report;
 use crate::calibration::offer::Answer;
+use crate::data_checks::rounding::ambiguous_stop;
 use crate::error::{Result, refuse, show};
 use crate::family::Family;
 use crate::prediction::{Guarantee, Interval, Prediction};
@@ -62,14 +63,22 @@ impl<'a> Fleet<'a> {
     /// Bounds on the number of failures within each horizon.
     pub fn predict(&self, request: &Request) -> Result<Prediction> {
         request.check()?;
-        if self.is_idle()? {
+        let tally = self.problem()?.tally;
+        if self.is_idle() {
             return Ok(Prediction::assemble(None, Estimates::default(), self.nothing(request)?));
         }
         let model = self.model()?;
         let mut answer = count_answer(&model, request, &Plan::single())?;
         self.order_by_horizon(&mut answer.intervals, request.levels.len());
-        let prediction = Prediction::assemble(Some(self.family), model.estimates(), answer);
-        Ok(Prediction { censoring: self.censoring.resolve(&self.problem()?.tally)?, ..prediction })
+        let mut prediction = Prediction::assemble(Some(self.family), model.estimates(), answer);
+        prediction.censoring = self.censoring.resolve(&tally)?;
+        prediction.warnings.extend(ambiguous_stop(
+            self.sample,
+            &tally,
+            self.censoring,
+            prediction.method,
+        ));
+        Ok(prediction)
     }
 
     /// The signed statistic ζ at each count `y`. With several horizons, give one `y`, or one for
@@ -127,9 +136,8 @@ impl<'a> Fleet<'a> {
     }
 
     /// Whether no unit is left under cover, so that the answer is 0 whatever the model.
-    fn is_idle(&self) -> Result<bool> {
-        self.problem()?;
-        Ok(!self.sample.rows().any(|row| row.is_survivor() && row.lower < self.max_age))
+    fn is_idle(&self) -> bool {
+        !self.sample.rows().any(|row| row.is_survivor() && row.lower < self.max_age)
     }
 
     /// The time ahead that each prediction covers.

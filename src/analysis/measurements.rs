@@ -3,6 +3,7 @@
 use super::{for_each_value, paired};
 use crate::calibration::offer::Answer;
 use crate::calibration::{Offer, Question};
+use crate::data_checks::rounding::ambiguous_stop;
 use crate::error::{Result, refuse, show};
 use crate::family::{Average, Family, Measured};
 use crate::likelihood::gamma_link::GammaLink;
@@ -74,12 +75,19 @@ impl<'a> Measurements<'a> {
     /// The prediction intervals.
     pub fn predict(&self, request: &Request) -> Result<Prediction> {
         request.check()?;
-        let model = self.model()?;
+        let tally = self.tally()?;
+        let model = self.model_with(tally)?;
         let answer = self.answer(&*model, Question::new(request, &self.target.plan()?))?;
         let mut prediction = Prediction::assemble(self.family(), model.estimates(), answer);
         let aliased = self.regression.and_then(|design| design.aliased(&prediction.coefficients));
         prediction.warnings.extend(aliased);
-        prediction.censoring = self.censoring.resolve(&self.sample.tally(None)?)?;
+        prediction.censoring = self.censoring.resolve(&tally)?;
+        prediction.warnings.extend(ambiguous_stop(
+            self.sample,
+            &tally,
+            self.censoring,
+            prediction.method,
+        ));
         prediction.repeat_for(self.points());
         Ok(prediction)
     }
@@ -146,8 +154,17 @@ impl<'a> Measurements<'a> {
         Ok(answer)
     }
 
+    /// Checks the data.
+    fn tally(&self) -> Result<Tally> {
+        self.sample.tally(self.family().filter(|family| family.is_positive()).map(Family::name))
+    }
+
     /// Checks everything and fits the model.
     pub(crate) fn model(&self) -> Result<Model<'_>> {
+        self.model_with(self.tally()?)
+    }
+
+    fn model_with(&self, tally: Tally) -> Result<Model<'_>> {
         let (name, measured, fixed) = match self.source {
             Source::Registry(family) => match family.measured() {
                 Some(measured) => (family.name(), Some(measured), family.check_fixed(self.fixed)?),
@@ -167,7 +184,6 @@ impl<'a> Measurements<'a> {
             Source::Custom(_) => ("custom", None, None),
         };
         let log = measured.is_some_and(|measured| measured.log);
-        let tally = self.sample.tally(log.then_some(name))?;
         if tally.units > MAX_OBSERVATIONS {
             refuse!(
                 Limit,

@@ -1,3 +1,4 @@
 //! Checks that warn when the data cannot bear the answer. Each must be quiet on sound data.
 
 pub mod dispersion;
+pub mod rounding;

@@ -100,8 +100,12 @@ pub(crate) struct Tally {
     /// The extremes of the finite ends.
     pub least: f64,
     pub greatest: f64,
-    /// The extremes of the exact values.
+    /// Units that are left-censored.
+    pub nondetects: f64,
     pub last_exact: f64,
+    /// The units whose exact value is `last_exact`, and those whose exact value is `least`.
+    pub tied_last: f64,
+    pub tied_least: f64,
     pub first_survivor: f64,
 }
 
@@ -218,6 +222,9 @@ impl<'a> Sample<'a> {
             survivors: 0.0,
             least: f64::INFINITY,
             greatest: f64::NEG_INFINITY,
+            nondetects: 0.0,
+            tied_last: 0.0,
+            tied_least: 0.0,
             last_exact: f64::NEG_INFINITY,
             first_survivor: f64::INFINITY,
         };
@@ -229,10 +236,19 @@ impl<'a> Sample<'a> {
             tally.units += row.weight;
             if row.is_exact() {
                 tally.exact += row.weight;
-                tally.last_exact = tally.last_exact.max(row.lower);
+                if row.lower >= tally.last_exact {
+                    let before = if row.lower > tally.last_exact { 0.0 } else { tally.tied_last };
+                    (tally.last_exact, tally.tied_last) = (row.lower, before + row.weight);
+                }
+                if row.lower <= tally.least {
+                    let before = if row.lower < tally.least { 0.0 } else { tally.tied_least };
+                    tally.tied_least = before + row.weight;
+                }
             } else if row.is_survivor() {
                 tally.survivors += row.weight;
                 tally.first_survivor = tally.first_survivor.min(row.lower);
+            } else if row.lower == f64::NEG_INFINITY {
+                tally.nondetects += row.weight;
             }
             for end in row.finite_ends().filter(|&end| positive.is_none() || end > 0.0) {
                 (tally.least, tally.greatest) = (tally.least.min(end), tally.greatest.max(end));

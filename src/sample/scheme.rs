@@ -11,7 +11,8 @@ use crate::numeric::random::Stream;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Censoring {
-    /// `Failure` if every censored unit sits at the last failure time, otherwise `Time`.
+    /// `Failure` if every censored unit sits at the last failure time and only one failure
+    /// does, otherwise `Time`.
     #[default]
     Auto,
     /// Time limits, detection limits or inspections.
@@ -31,7 +32,9 @@ impl Censoring {
                  last failure time. Use \"time\" or \"auto\"."
             );
         }
-        Ok(could && !tally.is_complete() && self != Self::Time)
+        // A test that stops at a failure has one at its end. Several are a time limit, rounded to.
+        let chosen = self == Self::Failure || (self == Self::Auto && tally.tied_last == 1.0);
+        Ok(could && !tally.is_complete() && chosen)
     }
 
     /// The scheme that this choice means for the data, if any are censored.

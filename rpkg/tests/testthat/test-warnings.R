@@ -28,3 +28,16 @@ test_that("for large counts it is Pearson's test at 5%", {
   expect_warning(lr_predict(spread(0.952), "poisson"), "negbin")
   expect_silent(lr_predict(spread(0.948), "poisson"))
 })
+
+test_that("tied last failures mean a time limit, and one on a coarse grid is queried", {
+  weibull <- function(x, ...) lr_predict(x, "weibull", B = 999, seed = 1, ...)
+  tied <- Surv(c(3, 7, 7, 10, rep(12, 23)), rep(1:0, c(7, 20)))
+  expect_identical(ends(weibull(tied)), ends(weibull(tied, censoring = "time")))
+  expect_identical(weibull(tied, censoring = "failure")$guarantee, "exact-mc")
+  for (unit in c(1, 0.1, 1 / 7, 24)) {
+    days <- Surv(unit * c(3, 5, 8, rep(12, 31)), rep(1:0, c(4, 30)))
+    expect_warning(weibull(days), "`censoring = \"time\"`")
+    expect_silent(weibull(days, censoring = "failure"))
+  }
+  expect_silent(weibull(Surv(pmin(lives, lives[6]), lives <= lives[6])))
+})
