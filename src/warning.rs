@@ -1,5 +1,7 @@
 //! The warnings that travel with a result.
 
+use crate::error::show;
+
 /// Something the user should know about a result that was still computed.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -59,6 +61,79 @@ pub enum Warning {
          \"time\"` or `censoring = \"failure\"`."
     )]
     AmbiguousStop,
+    /// A fleet's failure ages are rounded to steps that matter.
+    #[error(
+        "The {failures} failures have only {distinct} distinct ages, as whole months give. Taken \
+         as exact, they bias the forecast. Enter each as the interval that it fell in: `Surv(age \
+         - 1, age, type = \"interval2\")`, with NA as a survivor's upper end."
+    )]
+    #[non_exhaustive]
+    TiedAges {
+        /// The failures with exact ages.
+        failures: f64,
+        /// Their distinct ages.
+        distinct: usize,
+    },
+    /// Survivors are older than the cover, and no failure is.
+    #[error(
+        "Some survivors are older than `max_age` and no failure is, though the fit expects \
+         {expected:.1}. If claims stop with the cover, those units were not observed past it, \
+         and the forecast is too low. Cap their ages: `pmin(age, max_age)`."
+    )]
+    #[non_exhaustive]
+    PastCover {
+        /// The failures that the fit expects past the cover.
+        expected: f64,
+    },
+    /// Many values are tied at the minimum.
+    #[error(
+        "{ties} values are tied at the minimum, {}, as nondetects entered at a detection limit \
+         are. If they are nondetects, enter them with `Surv(value, detected, type = \
+         \"left\")`.",
+        show(*.value)
+    )]
+    #[non_exhaustive]
+    TiedAtMinimum {
+        /// How many.
+        ties: f64,
+        /// The minimum.
+        value: f64,
+    },
+    /// Most values are nondetects, and very few are not.
+    #[error(
+        "Only {detects} of {units} values are detects, too few to check or fit a family with any \
+         confidence. Consider nonparametric limits: `family = \"nonparametric\"`."
+    )]
+    #[non_exhaustive]
+    FewDetects {
+        /// The detected values.
+        detects: f64,
+        /// All values.
+        units: f64,
+    },
+    /// An upper bound lies under the usual detection limit.
+    #[error(
+        "An upper bound lies under the detection limit of {}, so a new nondetect cannot be \
+         judged against it. Use the detection limit as the bound, or lower that limit.",
+        show(*.limit)
+    )]
+    #[non_exhaustive]
+    UnderDetectionLimit {
+        /// The median detection limit of the nondetects.
+        limit: f64,
+    },
+    /// A bound lies far out in a tail that censoring hides.
+    #[error(
+        "A bound of {} lies far beyond the data, in the tail that censoring hides. It is \
+         extrapolation of the family and no more. Use a simpler family or a known shape, or \
+         bound a count of failures with `lr_failures()`.",
+        show(*.bound)
+    )]
+    #[non_exhaustive]
+    Extrapolation {
+        /// The bound, to two digits.
+        bound: f64,
+    },
 }
 
 impl Warning {
@@ -72,6 +147,12 @@ impl Warning {
             Self::Overdispersed(_) => "overdispersed",
             Self::Aliased { .. } => "aliased",
             Self::AmbiguousStop => "ambiguous_stop",
+            Self::TiedAges { .. } => "tied_ages",
+            Self::PastCover { .. } => "past_cover",
+            Self::TiedAtMinimum { .. } => "tied_at_minimum",
+            Self::FewDetects { .. } => "few_detects",
+            Self::UnderDetectionLimit { .. } => "under_detection_limit",
+            Self::Extrapolation { .. } => "extrapolation",
         }
     }
 }

@@ -3,7 +3,8 @@
 use super::{count_answer, count_p_values, count_statistic};
 use crate::calibration::Report;
 use crate::calibration::offer::Answer;
-use crate::data_checks::rounding::ambiguous_stop;
+use crate::data_checks::cover::past_cover;
+use crate::data_checks::rounding::{ambiguous_stop, tied_ages};
 use crate::error::{Result, refuse, show};
 use crate::family::Family;
 use crate::prediction::{Guarantee, Interval, Prediction};
@@ -72,12 +73,12 @@ impl<'a> Fleet<'a> {
         self.order_by_horizon(&mut answer.intervals, request.levels.len());
         let mut prediction = Prediction::assemble(Some(self.family), model.estimates(), answer);
         prediction.censoring = self.censoring.resolve(&tally)?;
-        prediction.warnings.extend(ambiguous_stop(
-            self.sample,
-            &tally,
-            self.censoring,
-            prediction.method,
-        ));
+        let warnings = [
+            ambiguous_stop(self.sample, &tally, self.censoring, prediction.method),
+            tied_ages(self.sample, &tally),
+            past_cover(self.sample, self.max_age, |_, age| model.hazard(age)),
+        ];
+        prediction.warnings.extend(warnings.into_iter().flatten());
         Ok(prediction)
     }
 

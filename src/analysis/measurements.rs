@@ -3,6 +3,8 @@
 use super::{for_each_value, paired};
 use crate::calibration::offer::Answer;
 use crate::calibration::{Offer, Question};
+use crate::data_checks::extrapolation::extrapolation;
+use crate::data_checks::nondetects;
 use crate::data_checks::rounding::ambiguous_stop;
 use crate::error::{Result, refuse, show};
 use crate::family::{Average, Family, Measured};
@@ -18,6 +20,7 @@ use crate::sample::{MAX_OBSERVATIONS, Sample, Tally};
 use crate::statistic::custom::{self, CustomFamily};
 use crate::statistic::{Continuous, Model, Problem};
 use crate::target::Target;
+use crate::warning::Warning;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Source<'a> {
@@ -79,15 +82,8 @@ impl<'a> Measurements<'a> {
         let model = self.model_with(tally)?;
         let answer = self.answer(&*model, Question::new(request, &self.target.plan()?))?;
         let mut prediction = Prediction::assemble(self.family(), model.estimates(), answer);
-        let aliased = self.regression.and_then(|design| design.aliased(&prediction.coefficients));
-        prediction.warnings.extend(aliased);
         prediction.censoring = self.censoring.resolve(&tally)?;
-        prediction.warnings.extend(ambiguous_stop(
-            self.sample,
-            &tally,
-            self.censoring,
-            prediction.method,
-        ));
+        prediction.warnings.extend(self.check_data(&tally, request, &prediction));
         prediction.repeat_for(self.points());
         Ok(prediction)
     }
@@ -152,6 +148,19 @@ impl<'a> Measurements<'a> {
             }
         }
         Ok(answer)
+    }
+
+    /// What the data give cause to warn of.
+    fn check_data(&self, tally: &Tally, request: &Request, found: &Prediction) -> Vec<Warning> {
+        let warnings = [
+            self.regression.and_then(|design| design.aliased(&found.coefficients)),
+            ambiguous_stop(self.sample, tally, self.censoring, found.method),
+            nondetects::tied_at_minimum(self.sample, tally),
+            nondetects::few_detects(tally),
+            nondetects::under_detection_limit(self.sample, tally, &found.intervals),
+            extrapolation(self.natural_axis(), tally, request.side, &found.intervals),
+        ];
+        warnings.into_iter().flatten().collect()
     }
 
     /// Checks the data.

@@ -1,4 +1,7 @@
 //! Checks that warn when the data cannot bear the answer. Each must be quiet on sound data.
 
+pub mod cover;
 pub mod dispersion;
+pub mod extrapolation;
+pub mod nondetects;
 pub mod rounding;

@@ -9,6 +9,10 @@ use crate::warning::Warning;
 const CHANCE_TIE: f64 = 0.05;
 /// A remainder under this share of the largest value is rounding.
 const ON_THE_GRID: f64 = 1e-9;
+/// Fewer failures tie by chance, and their error swamps that of rounding.
+const LEAST_TIED_FAILURES: f64 = 8.0;
+/// A step under this share of the median age, as a day is of a year, moves no forecast.
+const COARSE: f64 = 0.01;
 
 /// The distinct exact values in rising order, each with its units.
 pub fn exact_values(sample: Sample) -> Vec<Row> {
@@ -47,4 +51,30 @@ pub fn ambiguous_stop(
         failures => (tally.greatest - tally.least) / (failures - 1.0),
     };
     (resolution(&values) > CHANCE_TIE * spacing).then_some(Warning::AmbiguousStop)
+}
+
+/// Warns if most of a fleet's failures share their age with others, on a grid that matters.
+pub fn tied_ages(sample: Sample, tally: &Tally) -> Option<Warning> {
+    if tally.exact < LEAST_TIED_FAILURES {
+        return None;
+    }
+    let values = exact_values(sample);
+    let is_coarse =
+        resolution(&values).max(least_gap(&values)) > COARSE * median(&values, |row| row.lower);
+    (2.0 * values.len() as f64 <= tally.exact && is_coarse)
+        .then_some(Warning::TiedAges { failures: tally.exact, distinct: values.len() })
+}
+
+fn least_gap(values: &[Row]) -> f64 {
+    values.windows(2).map(|pair| pair[1].lower - pair[0].lower).fold(values[0].lower, f64::min)
+}
+
+/// The weighted median of `value` over rows that are in its order.
+pub fn median(rows: &[Row], value: impl Fn(&Row) -> f64) -> f64 {
+    let mut left = 0.5 * rows.iter().map(|row| row.weight).sum::<f64>();
+    let middle = rows.iter().find(|row| {
+        left -= row.weight;
+        left <= 0.0
+    });
+    middle.map_or(f64::NAN, value)
 }

@@ -16,6 +16,7 @@ use crate::likelihood::fitter::{Fit, Fitter, Shape, no_term};
 use crate::likelihood::ml::{MlFit, check_fit_exists};
 use crate::likelihood::table::Table;
 use crate::numeric::lattice::Lattice;
+use crate::numeric::law::Law;
 use crate::numeric::newton::Derivatives;
 use crate::numeric::random::Stream;
 use crate::numeric::standard::Standard;
@@ -139,6 +140,11 @@ impl FleetModel {
         let mut risks = Risks::default();
         risks.load(cohorts, &self.basis.data, self.ml.law, theta);
         risks
+    }
+
+    /// The fitted cumulative hazard.
+    pub fn hazard(&self, age: f64) -> f64 {
+        -self.simulator.law(0).ln_tails(self.simulator.scheme.axis.working(age)).above
     }
 
     fn fitted_risks(&self, point: usize) -> Risks {

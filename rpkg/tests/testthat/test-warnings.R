@@ -41,3 +41,40 @@ test_that("tied last failures mean a time limit, and one on a coarse grid is que
   }
   expect_silent(weibull(Surv(pmin(lives, lives[6]), lives <= lives[6])))
 })
+
+test_that("field data that would bias a forecast are queried, and the mends work", {
+  forecast <- function(x, ...) kinds_of(lr_failures(x, 6, method = "limit", ...))
+  ages <- c(seq(0.7, 11.9, length.out = 40), 6, 48)
+  failed <- rep(1:0, c(40, 2))
+  units <- c(rep(1, 40), 2000, 4000)
+  expect_identical(forecast(Surv(ages, failed), weights = units, max_age = 12), "past_cover")
+  expect_length(forecast(Surv(pmin(ages, 12), failed), weights = units, max_age = 12), 0)
+  months <- ceiling(ages)
+  expect_identical(forecast(Surv(months, failed), weights = units), "tied_ages")
+  intervals <- Surv(months - failed, ifelse(failed, months, NA), type = "interval2")
+  expect_length(forecast(intervals, weights = units), 0)
+  expect_length(forecast(fans, max_age = 9000), 0)
+})
+
+test_that("nondetects that are hidden, many or above the bound are queried", {
+  upper <- function(x, ...) kinds_of(lr_predict(x, "lognormal", side = "upper", method = "limit", ...))
+  expect_identical(upper(pmax(lives, 50)), "tied_at_minimum")
+  expect_length(upper(Surv(pmax(lives, 50), lives > 50, type = "left")), 0)
+  few <- Surv(pmax(lives, 100), lives > 100, type = "left")
+  expect_identical(upper(few), "few_detects")
+  expect_identical(upper(few, target = at_least(1, 4)), c("few_detects", "under_detection_limit"))
+})
+
+test_that("a bound far into a censored tail is called extrapolation", {
+  early <- Surv(c(1, 2, 5, 10, 20, 50, 100, 1000), c(rep(1, 7), 0))
+  kinds <- kinds_of(lr_predict(early, "weibull", weights = c(rep(4, 7), 4000), method = "limit"))
+  expect_identical(kinds, "extrapolation")
+})
+
+test_that("data that ship with R raise no warning", {
+  for (x in list(precip, rivers, cars$dist, women$height, trees$Girth, faithful$waiting, fans)) {
+    for (family in c("normal", "lognormal", "weibull")) {
+      expect_silent(lr_predict(x, family, B = 999, seed = 1))
+    }
+  }
+})
