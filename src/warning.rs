@@ -134,9 +134,30 @@ pub enum Warning {
         /// The bound, to two digits.
         bound: f64,
     },
+    /// Some points rest on a group with no failures, or no detects.
+    #[error(
+        "The prediction rests on a group with no {seen}, so it has no finite estimate and a \
+         bound on one side only. For more, collect {seen} in that group, or use a numeric \
+         predictor that links it to the others."
+    )]
+    #[non_exhaustive]
+    EmptyGroup {
+        /// What the group lacks.
+        seen: &'static str,
+        /// The points, counted from 0.
+        points: Vec<usize>,
+    },
+    /// With no failures there is no upper bound on life.
+    #[error("The data hold no failure, so life has a lower bound only. Use `side = \"lower\"`.")]
+    NoFailure,
 }
 
 impl Warning {
+    /// The points that it is about, if it is not about all of them.
+    pub fn points(&self) -> &[usize] {
+        if let Self::EmptyGroup { points, .. } = self { points } else { &[] }
+    }
+
     /// The kind of warning, in lower case with underscores.
     pub fn name(&self) -> &'static str {
         match self {
@@ -153,6 +174,8 @@ impl Warning {
             Self::FewDetects { .. } => "few_detects",
             Self::UnderDetectionLimit { .. } => "under_detection_limit",
             Self::Extrapolation { .. } => "extrapolation",
+            Self::EmptyGroup { .. } => "empty_group",
+            Self::NoFailure => "no_failure",
         }
     }
 }

@@ -10,8 +10,11 @@ predict_analysis <- function(spec, request, threads) {
     request$seed <- new_seed()
     found <- engine("predict", runnable, request, threads)
   }
-  for (warning in found$warnings) {
-    warn(warning$kind, warning$message)
+  for (index in seq_along(found$warnings)) {
+    warning <- found$warnings[[index]]
+    message <- paste0(at_rows(spec, warning$points), warning$message)
+    found$warnings[[index]]$message <- message
+    warn(warning$kind, message)
   }
   if (!is.null(spec$custom)) {
     found$coefficient_names <- the$parameter_names

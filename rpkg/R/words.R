@@ -129,4 +129,16 @@ scheme_assumed <- function(analysis) {
   )
 }
 
+# "At temp = 150: ", for the complete `points` that a warning is about.
+at_rows <- function(spec, points) {
+  if (!length(points)) {
+    return("")
+  }
+  rows <- which(spec$complete)[points]
+  values <- Map(function(name, column) paste(name, "=", column[rows]), names(spec$labels), spec$labels)
+  places <- if (length(values)) do.call(paste, c(unname(values), sep = ", ")) else paste("row", rows)
+  places <- unique(places)
+  paste0("At ", paste(utils::head(places, 3L), collapse = "; "), if (length(places) > 3L) " and others", ": ")
+}
+
 say <- function(...) writeLines(strwrap(c(...), width = getOption("width")))

@@ -229,8 +229,8 @@ impl<'a> Measurements<'a> {
             check_plain(&problem, &tally, name)?;
         }
         match (self.source, measured) {
+            (Source::Registry(family), Some(measured)) => family.fit(measured, &problem),
             (Source::Custom(family), _) => custom::fit(&problem, family),
-            (_, Some(measured)) => (measured.fit)(measured, &problem),
             _ => unreachable!("count families were refused above"),
         }
     }

@@ -27,7 +27,7 @@ pub static FAMILY: Family = Family {
     }),
 };
 
-fn fit<'a>(family: &Measured, problem: &Problem<'a>) -> Result<Model<'a>> {
+fn fit(family: &Measured, problem: &Problem) -> Result<Model<'static>> {
     let simple = problem.tally.is_complete() && problem.ages.is_empty();
     match (problem.regression, problem.fixed) {
         (Some(regression), _) if simple && !regression.has_precision() => {

@@ -25,7 +25,7 @@ pub static FAMILY: Family = Family {
     }),
 };
 
-fn fit<'a>(family: &Measured, problem: &Problem<'a>) -> Result<Model<'a>> {
+fn fit(family: &Measured, problem: &Problem) -> Result<Model<'static>> {
     if problem.is_plain() {
         generalized_gamma::fit(problem)
     } else {

@@ -19,10 +19,11 @@ mod weibull;
 
 pub(crate) mod parameter;
 
-use crate::error::{Result, quoted, refuse};
+use crate::error::{Error, Result, quoted, refuse};
 use crate::likelihood::count::CountLaw;
 use crate::likelihood::fitter::Shape;
 use crate::numeric::standard::Standard;
+use crate::statistic::location_scale::empty_group;
 use crate::statistic::{Model, Problem, location_scale};
 use parameter::Role;
 
@@ -91,7 +92,7 @@ pub(crate) struct Measured {
     pub average: Option<Average>,
     /// Whether a regression may choose its link.
     pub has_link: bool,
-    pub fit: for<'a> fn(&Measured, &Problem<'a>) -> Result<Model<'a>>,
+    pub fit: fn(&Measured, &Problem) -> Result<Model<'static>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -114,7 +115,7 @@ impl Measured {
     }
 }
 
-fn fit_numerically<'a>(family: &Measured, problem: &Problem<'a>) -> Result<Model<'a>> {
+fn fit_numerically(family: &Measured, problem: &Problem) -> Result<Model<'static>> {
     location_scale::fit(problem, family.shape, None)
 }
 
@@ -166,6 +167,25 @@ impl Family {
 
     pub(crate) fn measured(&self) -> Option<&Measured> {
         if let Kind::Measured(measured) = &self.kind { Some(measured) } else { None }
+    }
+
+    /// Fits the continuous part of this family, around any group that has no failures.
+    pub(crate) fn fit(&self, measured: &Measured, problem: &Problem) -> Result<Model<'static>> {
+        let fit = |problem: &Problem| (measured.fit)(measured, problem);
+        match fit(problem) {
+            Err(error @ Error::NoFit(_)) if !problem.tally.is_complete() => {
+                let scale = self.known_scale(problem.fixed);
+                let shape = match (measured.shape, scale) {
+                    (Shape::Gamma, Some(lambda)) => Shape::Known(Standard::log_gamma(lambda)),
+                    (shape, _) => shape,
+                };
+                match empty_group::fit(problem, shape, scale, fit) {
+                    Ok(None) | Err(Error::NoFit(_)) => Err(error),
+                    model => model?.ok_or(error),
+                }
+            }
+            model => model,
+        }
     }
 
     /// The law of log life, if this family can model a fleet.

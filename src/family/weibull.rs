@@ -21,7 +21,7 @@ pub static FAMILY: Family = Family {
     }),
 };
 
-fn fit<'a>(family: &Measured, problem: &Problem<'a>) -> Result<Model<'a>> {
+fn fit(family: &Measured, problem: &Problem) -> Result<Model<'static>> {
     match problem.fixed {
         Some(shape) => known_shape::fit(problem, 1.0, shape),
         None => fit_numerically(family, problem),

@@ -32,6 +32,8 @@ pub struct Form {
     pub scale_known: bool,
     /// The length of one unit of the table on the scale of log y, which ties σ to λ for the gamma.
     pub unit: f64,
+    /// Whether a supremum that some location runs off to infinity for will do.
+    pub may_diverge: bool,
 }
 
 impl Form {
@@ -118,7 +120,9 @@ impl Fitter {
                 Ok(if data.is_finite() { data + term(law, theta, derivatives) } else { data })
             });
             match maximum {
-                Ok(maximum) if maximum.attained && fit.inverse_scale() > 0.0 => {
+                Ok(maximum)
+                    if (maximum.attained || self.form.may_diverge) && fit.inverse_scale() > 0.0 =>
+                {
                     fit.value = maximum.value;
                     return Ok(());
                 }

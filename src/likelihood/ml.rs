@@ -68,7 +68,6 @@ impl MlFit {
     ) -> Result<Self> {
         check_fit_exists(rows.iter().copied(), basis.is_one_sample() && known_scale.is_none())?;
         let mut fit = Self::rough(rows, basis, shape, known_scale)?;
-        fit.standardise(rows, basis);
         let (mut fitter, mut best) = (Fitter::new(fit.form), fit.start());
         fitter.polish = true;
         match fitter.maximise(&fit.table, &mut best, no_term) {
@@ -83,18 +82,28 @@ impl MlFit {
             }
             fitted => fitted?,
         }
-        fit.law = best.law;
-        fit.scale /= best.inverse_scale();
-        fit.coordinates.iter_mut().zip(&best.theta).for_each(|(x, step)| *x += fit.scale * step);
-        fit.standardise(rows, basis);
+        fit.move_to(&best, rows, basis);
         if !(fit.scale.is_normal() && fit.coordinates.iter().all(|x| x.is_finite())) {
             return Err(no_maximum());
         }
         Ok(fit)
     }
 
+    /// Standardises the data by `best`, which is relative to this fit.
+    pub fn move_to(&mut self, best: &Fit, rows: &[Row], basis: &Basis) {
+        self.law = best.law;
+        self.scale /= best.inverse_scale();
+        self.coordinates.iter_mut().zip(&best.theta).for_each(|(x, step)| *x += self.scale * step);
+        self.standardise(rows, basis);
+    }
+
     /// A least-squares start under which no value lies far up a steep tail.
-    fn rough(rows: &[Row], basis: &Basis, shape: Shape, known_scale: Option<f64>) -> Result<Self> {
+    pub fn rough(
+        rows: &[Row],
+        basis: &Basis,
+        shape: Shape,
+        known_scale: Option<f64>,
+    ) -> Result<Self> {
         let typical = |row: &Row| {
             let end = row.finite_ends().last();
             end.map_or(0.0, |end| end - basis.data.offsets[row.covariates])
@@ -123,12 +132,15 @@ impl MlFit {
             }
             Shape::GeneralizedGamma => (Standard::log_gamma(0.0), spread),
         };
-        let form = Form { shape, scale_known: known_scale.is_some(), unit: scale };
+        let form =
+            Form { shape, scale_known: known_scale.is_some(), unit: scale, may_diverge: false };
         if !form.scale_moves() && law.ln_density(high / scale).second < -20.0 {
             let shift = basis.project(rows.iter().map(|_| high));
             coordinates.iter_mut().zip(shift).for_each(|(x, shift)| *x += shift);
         }
-        Ok(Self { law, coordinates, scale, table: Table::default(), form })
+        let mut fit = Self { law, coordinates, scale, table: Table::default(), form };
+        fit.standardise(rows, basis);
+        Ok(fit)
     }
 
     fn standardise(&mut self, rows: &[Row], basis: &Basis) {

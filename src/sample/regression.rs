@@ -163,12 +163,17 @@ impl<'a> Regression<'a> {
         self.data.precision.is_some() || self.new.precision.is_some()
     }
 
-    /// Factorises the design of `rows` under `weights`, and expresses the new rows in its basis.
-    pub(crate) fn factorise(&self, rows: &[Row], weights: Vec<f64>) -> Result<(Qr, Vec<Vec<f64>>)> {
+    /// Factorises the design of `rows` under `weights`.
+    pub(crate) fn decompose(&self, rows: &[Row], weights: Vec<f64>) -> Result<Qr> {
         ensure_memory(2 * rows.len() * self.columns)?;
         let columns = self.data.matrix.chunks(self.data.matrix.len() / self.columns);
         let used = columns.map(|column| rows.iter().map(|row| column[row.position]).collect());
-        let qr = Qr::new(used.collect(), weights, self.rank_tolerance)?;
+        Qr::new(used.collect(), weights, self.rank_tolerance)
+    }
+
+    /// The same, with the new rows expressed in its basis.
+    pub(crate) fn factorise(&self, rows: &[Row], weights: Vec<f64>) -> Result<(Qr, Vec<Vec<f64>>)> {
+        let qr = self.decompose(rows, weights)?;
         if qr.rank() == 0 {
             refuse!(Data, "Every predictor is zero. Add an intercept.");
         }

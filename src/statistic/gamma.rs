@@ -60,7 +60,7 @@ struct Gamma {
     frame: Frame,
 }
 
-pub fn fit<'a>(problem: &Problem<'a>) -> Result<Model<'a>> {
+pub fn fit(problem: &Problem) -> Result<Model<'static>> {
     problem.require_spread(2)?;
     let axis = problem.axis(0.0);
     let (gap, mean) = log_mean_gap(problem.sample.values(axis));

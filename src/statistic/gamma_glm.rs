@@ -76,7 +76,7 @@ struct GammaGlm {
 }
 
 /// Fits the model. `problem.fixed` is the shape.
-pub fn fit<'a>(problem: &Problem<'a>, regression: &Regression) -> Result<Model<'a>> {
+pub fn fit(problem: &Problem, regression: &Regression) -> Result<Model<'static>> {
     let link = GammaLink::new(regression.link)?;
     let Tally { least, greatest, .. } = problem.tally;
     let origin = if link.is_log() { 1.0 } else { least.sqrt() * greatest.sqrt() };

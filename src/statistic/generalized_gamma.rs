@@ -115,7 +115,7 @@ struct GeneralizedGamma {
     units: usize,
 }
 
-pub fn fit<'a>(problem: &Problem<'a>) -> Result<Model<'a>> {
+pub fn fit(problem: &Problem) -> Result<Model<'static>> {
     problem.require_spread(3)?;
     ensure_memory(8 * problem.sample.len())?;
     let axis = problem.axis(0.0);

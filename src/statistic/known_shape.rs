@@ -44,7 +44,7 @@ impl Pivot for MeanRatio {
 
 /// The model in which y to the `power` is gamma with `shape`. With a shape of 1 the closed form
 /// also covers a test stopped at a failure number, and a unit of some age.
-pub fn fit<'a>(problem: &Problem<'a>, shape: f64, power: f64) -> Result<Model<'a>> {
+pub fn fit(problem: &Problem, shape: f64, power: f64) -> Result<Model<'static>> {
     let mut single = Scaled::ln_unit_gamma(shape);
     if shape == 1.0 {
         single.standard = Standard::SmallestExtreme;

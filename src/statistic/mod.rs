@@ -4,7 +4,6 @@
 pub mod closed_form;
 pub mod count_glm;
 pub mod custom;
-pub mod extreme;
 pub mod fleet;
 pub mod gamma;
 pub mod gamma_glm;

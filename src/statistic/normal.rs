@@ -108,7 +108,7 @@ fn linear_model(problem: &Problem, regression: &Regression, axis: Axis) -> Resul
 }
 
 /// The closed form for complete data, else the numeric statistic. `problem.fixed` is σ.
-pub fn fit<'a>(problem: &Problem<'a>) -> Result<Model<'a>> {
+pub fn fit(problem: &Problem) -> Result<Model<'static>> {
     if !problem.tally.is_complete() || !problem.ages.is_empty() {
         return location_scale::fit(problem, Shape::Known(Standard::Normal), problem.fixed);
     }

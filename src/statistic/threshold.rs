@@ -42,7 +42,7 @@ impl Pivot for OverMaximum {
     }
 }
 
-pub fn fit_uniform<'a>(problem: &Problem<'a>) -> Model<'a> {
+pub fn fit_uniform(problem: &Problem) -> Model<'static> {
     let axis = problem.axis(0.0);
     let frame = Frame { axis, location: axis.working(problem.tally.greatest), scale: 1.0 };
     let pivot = OverMaximum { n: problem.tally.units };
@@ -92,7 +92,7 @@ impl Pivot for OverExcess {
     }
 }
 
-pub fn fit_exponential<'a>(problem: &Problem<'a>) -> Result<Model<'a>> {
+pub fn fit_exponential(problem: &Problem) -> Result<Model<'static>> {
     problem.require_spread(2)?;
     let (axis, n) = (problem.axis(0.0), problem.tally.units);
     let location = axis.working(problem.tally.least);

@@ -108,7 +108,6 @@ test_that("what cannot be predicted or honoured is refused", {
   expect_refusal(lr_predict(lm(cbind(mpg, hp) ~ wt, data)), "mlm")
   expect_refusal(lr_predict(survreg(Surv(time, status) ~ strata(temp > 180), motors)), "strata")
   expect_refusal(lr_predict(survreg(Surv(time, status) ~ temp, motors, robust = TRUE)), "robust")
-  expect_refusal(lr_predict(Surv(time, status) ~ factor(temp), "weibull", data = motors), "no max")
   expect_refusal(lr_predict(Ozone ~ Wind, data = airquality), "na.rm")
 })
 

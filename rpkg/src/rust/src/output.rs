@@ -37,7 +37,11 @@ pub fn family(family: &Family) -> Robj {
 }
 
 fn warning(warning: &Warning) -> Robj {
-    named([("kind", warning.name().into()), ("message", warning.to_string().into())])
+    named([
+        ("kind", warning.name().into()),
+        ("message", warning.to_string().into()),
+        ("points", column(warning.points(), |&point| point as f64 + 1.0)),
+    ])
 }
 
 fn scheme(censoring: Censoring) -> &'static str {

@@ -1,39 +1,33 @@
 //! The numeric statistic of location-scale models: censored or not, with covariates or not, and
 //! with a profiled shape for the gamma and the generalized gamma.
 
-use super::extreme::{ExtremeReplicates, ExtremeSample};
-use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate, signed};
+pub mod empty_group;
+mod extreme;
+mod solver;
+
+pub use solver::law_of_mean;
+
+use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate};
 use crate::calibration::{Offer, Question, general_offers};
 use crate::error::{Result, refuse, show};
-use crate::likelihood::fitter::{Fit, Fitter, LAMBDA_BOUND, Shape, no_term};
-use crate::likelihood::hazard::UnitLaw;
+use crate::likelihood::fitter::{Fit, LAMBDA_BOUND, Shape};
 use crate::likelihood::ml::{MlFit, check_fit_exists};
-use crate::likelihood::table::{Table, add_density, add_jacobian};
+use crate::likelihood::table::Table;
 use crate::numeric::law::{Law, Probability, Truncated};
-use crate::numeric::newton::Derivatives;
-use crate::numeric::qr::dot;
 use crate::numeric::random::Stream;
-use crate::numeric::special::exp_excess;
 use crate::numeric::standard::{Scaled, Standard};
-use crate::numeric::taylor::Taylor;
 use crate::runtime::ensure_memory;
-use crate::sample::axis::{Axis, Frame};
+use crate::sample::axis::Axis;
 use crate::sample::regression::{Basis, Regression};
 use crate::sample::scheme::Scheme;
 use crate::sample::simulator::{Replicate, Simulator};
 use crate::sample::{Row, merge_rows};
 use crate::warning::Warning;
+use extreme::{ExtremeReplicates, ExtremeSample};
+use solver::{Point, Solver};
 
 /// The log of 10⁻¹⁰⁰. Past an age this unlikely, differences of hazards lose their digits.
 const LEAST_LN_SURVIVAL: f64 = -230.0;
-
-/// The working value of a point is its residual under the ML fit, over the fitted scale.
-struct Point {
-    frame: Frame,
-    covariates: Vec<f64>,
-    /// The working value of the age reached.
-    age: Option<f64>,
-}
 
 struct LocationScale {
     ml: MlFit,
@@ -46,118 +40,6 @@ struct LocationScale {
     /// The sign with which the extreme-value shortcut applies to replicates.
     shortcut: Option<f64>,
     footprint: usize,
-}
-
-/// The law of the mean of `averaged` values, standardised again. The registry allows means only
-/// for laws that are closed under them.
-#[inline]
-pub fn law_of_mean(law: Standard, averaged: f64) -> Standard {
-    match law {
-        _ if averaged == 1.0 => law,
-        Standard::SmallestExtreme => Standard::log_gamma(averaged.powf(-0.5)),
-        Standard::LogGamma(_) => Standard::log_gamma(law.lambda() / averaged.sqrt()),
-        _ => law,
-    }
-}
-
-/// The fits of one data set that do not depend on y, and the buffers for those that do.
-#[derive(Clone)]
-struct Solver {
-    fitter: Fitter,
-    averaged: f64,
-    /// The full model's fit, with y at its mode; for new units.
-    full: Option<Fit>,
-    /// The ML fit; for units of some age.
-    ml: Option<Fit>,
-    reduced: Fit,
-    /// The future value as a table row.
-    row: Vec<f64>,
-}
-
-impl Solver {
-    fn prepare(&mut self, table: &Table, start: &Fit) -> Result<()> {
-        if let Some(full) = &mut self.full {
-            full.restart_from(start);
-            self.fitter.maximise(
-                table,
-                full,
-                |law, theta: &[f64], derivatives: &mut Derivatives| {
-                    law_of_mean(law, self.averaged).ln_density(0.0).value
-                        + add_jacobian(1.0, theta, derivatives)
-                },
-            )?;
-        }
-        if let Some(ml) = &mut self.ml {
-            ml.restart_from(start);
-            self.fitter.maximise(table, ml, no_term)?;
-        }
-        Ok(())
-    }
-
-    fn zeta(&mut self, table: &Table, point: &Point, w: f64) -> Result<f64> {
-        match (point.age, &self.full, &self.ml) {
-            (Some(age), ..) if w <= age => Ok(f64::NEG_INFINITY),
-            _ if w.is_infinite() => Ok(w),
-            (None, Some(full), _) => {
-                let (stretch, averaged) = (self.averaged.sqrt(), self.averaged);
-                self.row.clear();
-                self.row
-                    .extend(point.covariates.iter().map(|x| -x).chain([w]).map(|x| stretch * x));
-                let row = &self.row;
-                let z = dot(row, &full.theta);
-                self.reduced.restart_from(full);
-                ease_start(&mut self.reduced, law_of_mean(full.law, averaged), row, &self.fitter);
-                self.fitter.maximise(
-                    table,
-                    &mut self.reduced,
-                    |law, theta: &[f64], derivatives: &mut Derivatives| {
-                        add_density(law_of_mean(law, averaged), row, theta, derivatives)
-                    },
-                )?;
-                Ok(signed(full.value - self.reduced.value, z))
-            }
-            (Some(age), _, Some(ml)) => {
-                let covariates = &point.covariates;
-                let hazard =
-                    |law, theta: &[f64]| UnitLaw::new(law, covariates, theta).hazard(age, w);
-                let side = hazard(ml.law, &ml.theta).value - 1.0;
-                if side == -1.0 {
-                    return Ok(f64::NEG_INFINITY);
-                }
-                self.reduced.restart_from(ml);
-                self.fitter.maximise(
-                    table,
-                    &mut self.reduced,
-                    |law, theta: &[f64], derivatives: &mut Derivatives| {
-                        // The hazard met before failing is exponential: this is its deviance.
-                        let hazard = hazard(law, theta);
-                        let (fit, inverse) = (-exp_excess(hazard.value.ln()), 1.0 / hazard.value);
-                        let term = Taylor::new(fit, inverse - 1.0, -inverse * inverse);
-                        hazard.then(term).add_to(covariates, derivatives)
-                    },
-                )?;
-                Ok(signed(ml.value - self.reduced.value, side))
-            }
-            _ => unreachable!("the fit that a point needs is prepared"),
-        }
-    }
-}
-
-/// Moves a start so that the future value's `row` is not far up a steep tail of `law`.
-#[inline]
-fn ease_start(fit: &mut Fit, law: Standard, row: &[f64], fitter: &Fitter) {
-    let z = dot(row, &fit.theta);
-    if z.abs() <= 3.0 {
-        return;
-    }
-    let Taylor { value: ln_density, second: bend, .. } = law.ln_density(z);
-    let covariates = &row[..row.len() - 1];
-    if fitter.form.scale_moves() && (ln_density < -30.0 || ln_density.is_nan()) {
-        fit.theta.iter_mut().for_each(|x| *x *= 3.0 / z.abs());
-    } else if !fitter.form.scale_moves() && bend < -1e4 && dot(covariates, covariates) > 0.0 {
-        let shift = z / dot(covariates, covariates);
-        fit.theta.iter_mut().zip(covariates).for_each(|(x, covariate)| *x -= shift * covariate);
-    }
 }
 
 /// The data on a working axis, their basis and their ML fit.
@@ -196,17 +78,9 @@ pub fn shape_warnings(law: Standard) -> Vec<Warning> {
 }
 
 /// Fits the model. `known_scale` is σ on the scale of y or log y.
-pub fn fit<'a>(problem: &Problem<'a>, shape: Shape, known_scale: Option<f64>) -> Result<Model<'a>> {
+pub fn fit(problem: &Problem, shape: Shape, known_scale: Option<f64>) -> Result<Model<'static>> {
     let (axis, rows, basis, ml) = fit_rows(problem, shape, known_scale)?;
-    let point = |index: usize| {
-        let row = index.min(basis.new.len() - 1);
-        let frame =
-            Frame { axis, location: basis.new.predictor(row, &ml.coordinates), scale: ml.scale };
-        let age =
-            problem.ages.get(index).map(|&age| frame.working(age)).filter(|age| age.is_finite());
-        Point { frame, covariates: basis.new.row(row).to_vec(), age }
-    };
-    let points: Vec<Point> = (0..problem.points()).map(point).collect();
+    let points = Point::all(problem, axis, &basis, &ml);
     let is_implausible =
         |point: &Point| point.age.is_some_and(|age| ml.law.ln_above(age).value < LEAST_LN_SURVIVAL);
     if let Some(at) = points.iter().position(is_implausible) {
@@ -219,15 +93,7 @@ pub fn fit<'a>(problem: &Problem<'a>, shape: Shape, known_scale: Option<f64>) ->
         );
     }
     let aged = points.iter().filter(|point| point.age.is_some()).count();
-    let mut observed = Solver {
-        fitter: Fitter::new(ml.form),
-        averaged: problem.averaged,
-        full: (aged < points.len()).then(|| ml.start()),
-        ml: (aged > 0).then(|| ml.start()),
-        reduced: ml.start(),
-        row: Vec::new(),
-    };
-    observed.prepare(&ml.table, &ml.start())?;
+    let observed = Solver::new(&ml, &points, problem.averaged)?;
 
     let tally = problem.tally;
     let plain = basis.is_one_sample() && aged == 0 && known_scale.is_none();
@@ -273,8 +139,7 @@ impl Continuous for LocationScale {
     }
 
     fn value(&self, point: usize, w: f64) -> f64 {
-        let Point { frame, age, .. } = &self.points[point];
-        frame.value(age.filter(|&age| w < age).unwrap_or(w))
+        self.points[point].value(w)
     }
 
     fn working(&self, point: usize, y: f64) -> f64 {

@@ -3,13 +3,13 @@
 //! The location has a closed form given τ = 1/σ, so each fit is a search in τ over a few moments
 //! of the data. The observed statistic comes from the general fitter, and tests hold the two equal.
 
-use super::{Resampler, signed};
 use crate::error::Result;
 use crate::numeric::newton::no_maximum;
 use crate::numeric::random::Stream;
 use crate::numeric::simd::{exp_moments, reduce};
 use crate::runtime::checkpoint;
 use crate::sample::simulator::{Replicate, Simulator};
+use crate::statistic::{Resampler, signed};
 
 /// Σ weight · zᵏ · exp(τz) for k up to 3, at one τ.
 #[derive(Clone, Copy, Default)]
