@@ -105,7 +105,11 @@ count_axis <- function(counts, spec) {
 }
 
 value_axis <- function(bounds, spec) {
-  span <- range(bounds, engine("quantiles", spec, list(at = c(0.05, 0.95))), finite = TRUE)
+  span <- c(bounds, engine("quantiles", spec, list(at = c(0.05, 0.95))))
+  span <- range(span[is.finite(span) & (span > 0 | !is_positive(spec))])
+  if (span[1] == span[2]) {
+    span <- span * c(0.2, 5)
+  }
   log <- is_positive(spec) && span[1] > 0 && span[2] > 8 * span[1]
   list(
     y = if (log) exp(grid_over(log(span))) else grid_over(span), log = if (log) "x" else "",

@@ -4,6 +4,9 @@ probability_scene <- function(spec) {
   spec$kind <- "measurements"
   spec[c("target", "age", "horizon", "max_age")] <- NULL
   positions <- list2DF(engine("positions", spec))
+  if (!nrow(positions)) {
+    abort("data", "The data hold no failure to plot. Use `type = \"statistic\"`.")
+  }
   if (nrow(positions) > 2000L) {
     positions <- positions[unique(round(seq(1, nrow(positions), length.out = 2000L))), ]
   }

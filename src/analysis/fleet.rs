@@ -6,14 +6,17 @@ use crate::calibration::offer::Answer;
 use crate::data_checks::cover::past_cover;
 use crate::data_checks::rounding::{ambiguous_stop, tied_ages};
 use crate::error::{Result, refuse, show};
-use crate::family::Family;
+use crate::family::{Family, Poisson};
+use crate::numeric::standard::{Scaled, Standard};
 use crate::prediction::{Guarantee, Interval, Prediction};
-use crate::request::{Method, Request};
+use crate::request::{Method, Request, Side};
+use crate::sample::Row;
 use crate::sample::at_risk::Period;
 use crate::sample::axis::Axis;
 use crate::sample::scheme::Censoring;
 use crate::sample::{MAX_COUNT, MAX_OBSERVATIONS, Sample};
 use crate::statistic::fleet::FleetModel;
+use crate::statistic::no_failure_fleet::NoFailureFleet;
 use crate::statistic::{Discrete, Estimates, Problem};
 use crate::target::Plan;
 
@@ -68,9 +71,15 @@ impl<'a> Fleet<'a> {
         if self.is_idle() {
             return Ok(Prediction::assemble(None, Estimates::default(), self.nothing(request)?));
         }
+        if let Some(model) = self.without_failures(request)? {
+            return Ok(Prediction::assemble(
+                None,
+                model.estimates(),
+                self.answer(&model, request)?,
+            ));
+        }
         let model = self.model()?;
-        let mut answer = count_answer(&model, request, &Plan::single())?;
-        self.order_by_horizon(&mut answer.intervals, request.levels.len());
+        let answer = self.answer(&model, request)?;
         let mut prediction = Prediction::assemble(Some(self.family), model.estimates(), answer);
         prediction.censoring = self.censoring.resolve(&tally)?;
         let warnings = [
@@ -85,14 +94,56 @@ impl<'a> Fleet<'a> {
     /// The signed statistic ζ at each count `y`. With several horizons, give one `y`, or one for
     /// each.
     pub fn statistic(&self, y: &[f64]) -> Result<Vec<f64>> {
-        count_statistic(&self.model()?, y)
+        match self.without_failures(&Request::default())? {
+            Some(model) => count_statistic(&model, y),
+            None => count_statistic(&self.model()?, y),
+        }
     }
 
     /// For each `y`, one minus the level at which it would lie on a bound. Values are paired with
     /// horizons as in [`statistic`](Self::statistic).
     pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
         request.check()?;
-        count_p_values(&self.model()?, request, &Plan::single(), y)
+        match self.without_failures(request)? {
+            Some(model) => count_p_values(&model, request, &Plan::single(), y),
+            None => count_p_values(&self.model()?, request, &Plan::single(), y),
+        }
+    }
+
+    fn answer(&self, model: &dyn Discrete, request: &Request) -> Result<Answer> {
+        let mut answer = count_answer(model, request, &Plan::single())?;
+        self.order_by_horizon(&mut answer.intervals, request.levels.len());
+        Ok(answer)
+    }
+
+    /// The model of data with no failure, if these are such and it can answer the `request`.
+    fn without_failures(&self, request: &Request) -> Result<Option<NoFailureFleet>> {
+        let Problem { tally, fixed, .. } = self.problem()?;
+        let is_power = self.family.life_law() == Some(Standard::SmallestExtreme);
+        let applies = tally.survivors == tally.units && tally.greatest > 0.0 && is_power;
+        let Some(scale) = self.family.known_scale(fixed).filter(|_| applies) else {
+            return Ok(None);
+        };
+        if !matches!(request.method, Method::Auto | Method::Conditional)
+            || request.side == Side::Region
+        {
+            refuse!(
+                NoFit,
+                "The data hold no failure, which only the conditional method can bound. Leave \
+                 `method` and `equal_tails` at their defaults."
+            );
+        }
+        let (axis, law) = (
+            Axis::Log { origin: tally.greatest },
+            Scaled { scale, ..Scaled::unit(Standard::SmallestExtreme) },
+        );
+        let standardise = |row: Row| Row { lower: law.standardise(row.lower), ..row };
+        let rows = Vec::from_iter(self.sample.working_rows(axis).into_iter().map(standardise));
+        let cohorts =
+            |period: Period| rows.iter().filter_map(|row| period.cohort(row, law)).collect();
+        let periods = Vec::from_iter(self.periods(axis).into_iter().map(cohorts));
+        let so_far = rows.iter().map(|row| row.weight * row.lower.exp()).sum();
+        Ok(Some(NoFailureFleet::new(&Poisson, so_far, &periods)))
     }
 
     /// The answer when no unit is at risk.

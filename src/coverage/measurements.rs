@@ -48,6 +48,12 @@ impl Measurements<'_> {
         };
         let estimates = self.model()?.estimates();
         let Some(law) = estimates.law else { unreachable!("built-in families report their law") };
+        if law.location.is_infinite() {
+            refuse!(
+                NoFit,
+                "With no failure there is no fitted model to simulate. Give `params` and `n`."
+            );
+        }
         let (axis, tally) = (
             Axis::natural(measured.log),
             self.sample.tally(measured.log.then_some(family.name()))?,

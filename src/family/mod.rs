@@ -19,6 +19,8 @@ mod weibull;
 
 pub(crate) mod parameter;
 
+pub(crate) use poisson::Poisson;
+
 use crate::error::{Error, Result, quoted, refuse};
 use crate::likelihood::count::CountLaw;
 use crate::likelihood::fitter::Shape;

@@ -101,9 +101,8 @@ impl FleetModel {
         if failures == 0.0 {
             refuse!(
                 NoFit,
-                "The data hold no failure, so no life distribution can be fitted. For a constant \
-                 failure rate, bound the count with the Poisson family from 0 events in the total \
-                 time."
+                "The data hold no failure, so no life distribution can be fitted. For an upper bound, \
+                 use the exponential family, or the Weibull with a known shape in `fixed`."
             );
         }
         if failures < least_failures {

@@ -1,6 +1,7 @@
 //! Families in which a known power of y is gamma with a known shape, the exponential among them.
 
 use super::closed_form::{ClosedForm, Pivot, Point, Sufficient};
+use super::no_failure::NoFailure;
 use super::{Estimates, Model, Problem, location_scale};
 use crate::error::Result;
 use crate::likelihood::fitter::Shape;
@@ -43,7 +44,7 @@ impl Pivot for MeanRatio {
 }
 
 /// The model in which y to the `power` is gamma with `shape`. With a shape of 1 the closed form
-/// also covers a test stopped at a failure number, and a unit of some age.
+/// also covers a test stopped at a failure number, one with no failure, and a unit of some age.
 pub fn fit(problem: &Problem, shape: f64, power: f64) -> Result<Model<'static>> {
     let mut single = Scaled::ln_unit_gamma(shape);
     if shape == 1.0 {
@@ -51,18 +52,22 @@ pub fn fit(problem: &Problem, shape: f64, power: f64) -> Result<Model<'static>> 
     }
     single.scale /= power;
     let tally = problem.tally;
+    let no_failure = tally.survivors == tally.units && tally.greatest > 0.0;
     let memoryless = shape == 1.0
         && problem.regression.is_none()
-        && (tally.is_complete() || problem.stops_at_failure);
+        && (tally.is_complete() || problem.stops_at_failure || no_failure);
     if !(problem.is_plain() || memoryless) {
         return location_scale::fit(problem, Shape::Known(single.standard), Some(single.scale));
     }
     let axis = problem.axis(0.0);
-    let (gap, mean) =
-        log_mean_gap(problem.sample.values(axis).map(|(w, weight)| (power * w, weight)));
-    let location = (gap + mean + (tally.units / tally.exact).ln()) / power;
+    // A unit still running at age 0 adds nothing.
+    let times = problem.sample.values(axis).filter(|(w, _)| w.is_finite());
+    let (gap, mean) = log_mean_gap(times.clone().map(|(w, weight)| (power * w, weight)));
+    let units = if no_failure { times.map(|(_, weight)| weight).sum() } else { tally.units };
+    let failures = tally.exact.max(1.0);
+    let location = (gap + mean + (units / failures).ln()) / power;
     let frame = Frame { axis, location, scale: 1.0 / power };
-    let (future, data) = (problem.averaged * shape, tally.exact * shape);
+    let (future, data) = (problem.averaged * shape, failures * shape);
     let point = |index: usize| Point {
         pivot: MeanRatio { future, data, law: LogRatio::new(future, data) },
         frame,
@@ -74,5 +79,11 @@ pub fn fit(problem: &Problem, shape: f64, power: f64) -> Result<Model<'static>> 
         age: problem.ages.get(index).map(|&age| frame.working(age)).filter(|age| age.is_finite()),
     };
     let estimates = Estimates::on_axis(axis, Scaled { location, ..single });
-    Ok(Box::new(ClosedForm { points: (0..problem.points()).map(point).collect(), estimates }))
+    let model =
+        Box::new(ClosedForm { points: (0..problem.points()).map(point).collect(), estimates });
+    Ok(if no_failure {
+        Box::new(NoFailure { one_failure: model, averaged: problem.averaged })
+    } else {
+        model
+    })
 }

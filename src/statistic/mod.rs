@@ -10,6 +10,8 @@ pub mod gamma_glm;
 pub mod generalized_gamma;
 pub mod known_shape;
 pub mod location_scale;
+pub mod no_failure;
+pub mod no_failure_fleet;
 pub mod normal;
 pub mod threshold;
 pub mod two_counts;

@@ -115,3 +115,27 @@ test_that("a group with no detects mirrors one with no failures", {
   right <- bounds(Surv(time, status) ~ factor(temp), "sev")
   expect_close(-rev(bounds(Surv(-time, status, type = "left") ~ factor(temp), "gumbel")), right, 1e-6)
 })
+
+test_that("no failures and a known shape bound life from below", {
+  times <- c(0, 400, 650, 800, 900, 1200)
+  running <- Surv(times, rep(0, 6))
+  known <- expect_silent(lr_predict(running, "weibull", fixed = list(shape = 2), side = "lower"))
+  expect_close(ends(known), c(sqrt(sum(times^2) / 19), Inf), 1e-12)
+  expect_identical(c(known$estimate, known$guarantee), c(Inf, "conservative"))
+  expect_warning(aged <- lr_predict(running, "exponential", age = 50), "lower bound only")
+  expect_close(ends(aged), c(50 + sum(times) / 39, Inf), 1e-12)
+  expect_close(lr_statistic(running, 100, "exponential"), 2 * log1p(sum(times) / 100), 1e-12)
+  expect_refusal(lr_predict(running, "weibull"), "known shape")
+  withr::local_pdf(NULL)
+  expect_silent(plot(known))
+})
+
+test_that("no failures and a known shape bound a fleet's failures from above", {
+  ages <- c(4, 9, 12)
+  units <- c(300, 200, 100)
+  fleet <- function(...) lr_failures(Surv(ages, rep(0, 3)), c(6, 600), weights = units, ...)
+  rise <- sum(units * ((ages + 6)^2 - ages^2))
+  poisson <- lr_predict(0, "poisson", exposure = sum(units * ages^2), new_exposure = rise)
+  expect_identical(fleet(fixed = list(shape = 2))$upper, c(poisson$upper, 600))
+  expect_refusal(fleet(), "known shape")
+})
