@@ -121,6 +121,11 @@ impl Table {
             .sum()
     }
 
+    /// Whether each unit is known only to lie on one side of one value.
+    pub fn is_inspected_once(&self) -> bool {
+        self.exact.weights.is_empty() && self.intervals.weights.is_empty()
+    }
+
     /// The log likelihood at `theta`, with its derivatives added to `derivatives`.
     pub fn ln_likelihood(
         &self,

@@ -10,9 +10,9 @@ use crate::calibration::count_inversion::{CountStatistic, WithTies};
 use crate::calibration::limit::{self, ChiSquare};
 use crate::calibration::outer::Outer;
 use crate::calibration::{Offer, Question, plugin};
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::likelihood::cohort::Risks;
-use crate::likelihood::fitter::{Fit, Fitter, Shape, no_term};
+use crate::likelihood::fitter::{Fit, Fitter, Form, Shape, no_term};
 use crate::likelihood::ml::{MlFit, check_fit_exists};
 use crate::likelihood::table::Table;
 use crate::numeric::lattice::Lattice;
@@ -28,6 +28,9 @@ use crate::sample::axis::Axis;
 use crate::sample::regression::{Basis, Covariates};
 use crate::sample::scheme::Scheme;
 use crate::sample::simulator::{Replicate, Simulator};
+
+/// An inverse scale that stands for 0, which is outside the likelihood's domain.
+const FLATTEST: f64 = 1e-12;
 
 /// One data set's ML fit, and the buffers for its reduced fits.
 #[derive(Clone)]
@@ -50,18 +53,24 @@ impl Solver {
             return Ok(0.0);
         }
         checkpoint(32 * cohorts.len())?;
-        let mut mean = None;
+        let (mut mean, risks) = (None, &mut self.risks);
+        let mut count = |law, theta: &[f64], derivatives: &mut Derivatives| {
+            risks.load(cohorts, rows, law, theta);
+            // The first call is at the ML fit, which fixes the sign.
+            mean.get_or_insert_with(|| risks.expected());
+            risks.add_count(cohorts, rows, y, derivatives)
+        };
         self.reduced.restart_from(&self.ml);
-        self.fitter.maximise(
-            table,
-            &mut self.reduced,
-            |law, theta: &[f64], derivatives: &mut Derivatives| {
-                self.risks.load(cohorts, rows, law, theta);
-                // The first call is at the ML fit, which fixes the sign.
-                mean.get_or_insert_with(|| self.risks.expected());
-                self.risks.add_count(cohorts, rows, y, derivatives)
-            },
-        )?;
+        match self.fitter.maximise(table, &mut self.reduced, &mut count) {
+            // Units inspected once can be fitted by a law so wide that none will fail from now on.
+            Err(Error::NoFit(_)) if y == 0.0 && table.is_inspected_once() => {
+                self.reduced.theta.fill(0.0);
+                self.reduced.theta[rows.width] = FLATTEST;
+                let form = Form { scale_known: true, ..self.fitter.form };
+                Fitter::new(form).maximise(table, &mut self.reduced, &mut count)?;
+            }
+            fitted => fitted?,
+        }
         Ok(signed(self.ml.value - self.reduced.value, y - mean.unwrap_or(f64::NAN)))
     }
 }

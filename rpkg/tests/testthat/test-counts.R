@@ -159,3 +159,25 @@ test_that("with nothing to resample, the bootstrap is no tighter than the limit"
     }
   }
 })
+
+test_that("units inspected once get a forecast whenever survreg finds a fit", {
+  withr::local_seed(1)
+  once <- Surv(c(NA, NA, NA, 1:3), c(1:3, NA, NA, NA), type = "interval2")
+  answered <- replicate(60, {
+    failed <- rbinom(3, 12, pweibull(1:3, 1.3, 4))
+    units <- c(failed, 12 - failed)
+    fit <- suppressWarnings(survreg(once ~ 1, weights = units, subset = units > 0))
+    if (!isTRUE(fit$iter < 15 && fit$scale < 20 && fit$scale > 0.2)) {
+      return(NA)
+    }
+    result <- suppressWarnings(lr_failures(once, 1, weights = units, B = 99, seed = 1))
+    result$lower <= result$estimate && result$estimate <= result$upper
+  })
+  expect_gt(sum(!is.na(answered)), 40)
+  expect_true(all(answered, na.rm = TRUE))
+  # No further failure is best explained by one chance of having failed at every age.
+  units <- c(2, 4, 6, 10, 8, 6)
+  flat <- 12 * log(1 / 3) + 24 * log(2 / 3)
+  best <- survreg(once ~ 1, weights = units)$loglik[1]
+  expect_close(lr_statistic(once, 0, horizon = 1, weights = units), 2 * (best - flat), 1e-6)
+})
