@@ -6,7 +6,7 @@ use crate::analysis::measurements::Measurements;
 use crate::calibration::inversion::Curve;
 use crate::calibration::offer::Answer;
 use crate::calibration::{Offer, Question, bootstrap};
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::likelihood::gamma_link::GammaLink;
 use crate::numeric::law::{Law, Truncated};
 use crate::numeric::newton::no_maximum;
@@ -187,7 +187,11 @@ pub(super) fn run(
         let found = match trial.baseline {
             Some(baseline) => baseline.for_measurements(&analysis, &own)?,
             None => {
-                let model = analysis.model()?;
+                let model = analysis.model().map_err(|error| match error {
+                    // This data set's fit gives an age no chance, as the true model does not.
+                    Error::Argument(reason) if !template.ages.is_empty() => Error::NoFit(reason),
+                    error => error,
+                })?;
                 if let Some(shared) = shared.as_ref().filter(|_| model.is_pivot()) {
                     shared.apply(&*model)?
                 } else {

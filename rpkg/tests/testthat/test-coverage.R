@@ -94,3 +94,8 @@ test_that("a cluster gives the same bits as one machine", {
   expect_identical(signals(FALSE), 0)
   expect_gt(signals(TRUE), 0)
 })
+
+test_that("a sample that cannot reach an age is counted, and the study goes on", {
+  study <- lr_coverage("weibull", list(shape = 4), 4, age = 1.3, B = 199, nsim = 500, seed = 1)
+  expect_true(study$failed > 0 && study$failed < 100)
+})
