@@ -1,76 +1,60 @@
-//! Coverage by plain simulation: data and future values come from `rand_distr`, and hits are
-//! counted.
-//!
-//! Each margin is four standard errors, so a correct method fails one check in about 16,000 seeds.
+//! Coverage of each kind of model, against textbook cdfs.
 
 mod common;
 
-use common::{LIVES, ends, family, generator, request};
+use common::simulation::{BOTH_ENDS, Check, draws, holding};
+use common::{LIVES, ends, family, request};
 use lrpredict::{
-    Control, Design, Fleet, Guarantee, Layout, Measurements, Method, Regression, Sample, Side,
+    Counts, Design, Fleet, Guarantee, Layout, Measurements, Method, Regression, Sample, Side,
     Study, Target, Trial,
 };
-use rand::rngs::Xoshiro256PlusPlus as Generator;
-use rand_distr::{Distribution, Exp1, Gamma, LogNormal, Normal, Pareto, Uniform, Weibull};
+use rand_distr::{Distribution, Exp1, Gamma, LogNormal, Normal, Pareto, Poisson, Uniform, Weibull};
+use statrs::distribution::{self as textbook, ContinuousCDF, DiscreteCDF};
 
-const SAMPLES: usize = 4000;
 const INF: f64 = f64::INFINITY;
 
-/// The shares of `trial`s whose value is above the lower bound, and below the upper one.
-fn hit_rates(mut trial: impl FnMut(&mut Generator, u64) -> Option<(f64, [f64; 2])>) -> [f64; 2] {
-    let mut generator = generator(7);
-    let results: Vec<_> = Control::default()
-        .threads(1)
-        .run(|| (0..SAMPLES).filter_map(|i| trial(&mut generator, i as u64)).collect());
-    let share = |hit: fn(&&(f64, [f64; 2])) -> bool| {
-        results.iter().filter(hit).count() as f64 / results.len() as f64
-    };
-    [share(|(y, bounds)| *y >= bounds[0]), share(|(y, bounds)| *y <= bounds[1])]
+fn normal_cdf(z: f64) -> f64 {
+    0.5 * libm::erfc(-z / 2.0_f64.sqrt())
 }
 
-fn margin(level: f64) -> f64 {
-    4.0 * (level * (1.0 - level) / SAMPLES as f64).sqrt()
+fn weibull_cdf(y: f64, shape: f64) -> f64 {
+    -(-y.max(0.0).powf(shape)).exp_m1()
 }
 
-fn assert_near(rates: &[f64], level: f64) {
-    assert!(
-        rates.iter().all(|rate| (rate - level).abs() < margin(level)),
-        "{rates:?} against {level}"
-    );
+fn gamma_cdf(y: f64, shape: f64) -> f64 {
+    textbook::Gamma::new(shape, 1.0).unwrap().cdf(y)
 }
 
-fn seeded(seed: u64) -> lrpredict::Request {
-    let mut request = request(&[0.9], Side::EqualTails, Method::Auto, 99);
-    request.seed = Some(seed);
-    request
-}
-
-fn draws(law: &impl Distribution<f64>, count: usize, generator: &mut Generator) -> Vec<f64> {
-    (0..count).map(|_| law.sample(generator)).collect()
-}
-
-fn complete(name: &str, n: usize, law: impl Distribution<f64>) {
-    let rates = hit_rates(|generator, seed| {
+fn complete(name: &str, n: usize, law: impl Distribution<f64>, cdf: impl Fn(f64) -> f64) {
+    BOTH_ENDS.assert_calibrated(|generator, request| {
         let x = draws(&law, n, generator);
-        Some((
-            law.sample(generator),
-            ends(Measurements::new(family(name), Sample::new(&x)).predict(&seeded(seed))),
-        ))
+        holding(ends(Measurements::new(family(name), Sample::new(&x)).predict(request)), &cdf)
     });
-    assert_near(&rates, 0.95);
 }
 
 #[test]
 fn small_complete_samples() {
-    complete("normal", 3, Normal::new(5.0, 2.0).unwrap());
-    complete("exponential", 1, Exp1);
-    complete("exponential2", 3, Exp1);
-    complete("pareto", 3, Pareto::new(2.0, 3.0).unwrap());
-    complete("uniform", 2, Uniform::new(0.0, 7.0).unwrap());
-    complete("weibull", 3, Weibull::new(5.0, 0.7).unwrap());
-    complete("frechet", 4, Weibull::new(5.0, 2.0).unwrap().map(f64::recip));
-    complete("loglogistic", 4, Uniform::new(0.0, 1.0).unwrap().map(|u: f64| u / (1.0 - u)));
-    complete("gamma", 3, Gamma::new(0.3, 1.0).unwrap());
+    let weibull = |shape| Weibull::new(1.0, shape).unwrap();
+    complete("normal", 3, Normal::new(5.0, 2.0).unwrap(), |y| normal_cdf((y - 5.0) / 2.0));
+    complete("exponential", 1, Exp1, |y| weibull_cdf(y, 1.0));
+    complete("exponential2", 3, Exp1, |y| weibull_cdf(y, 1.0));
+    complete("pareto", 3, Pareto::new(2.0, 3.0).unwrap(), |y| 1.0 - (2.0 / y.max(2.0)).powi(3));
+    complete("uniform", 2, Uniform::new(0.0, 7.0).unwrap(), |y| y.min(7.0) / 7.0);
+    complete("weibull", 3, weibull(0.7), |y| weibull_cdf(y, 0.7));
+    complete("frechet", 4, weibull(2.0).map(f64::recip), |y| (-y.powi(-2)).exp());
+    let odds = Uniform::new(0.0, 1.0).unwrap().map(|u: f64| u / (1.0 - u));
+    complete("loglogistic", 4, odds, |y| 1.0 / (1.0 + 1.0 / y));
+    complete("gamma", 3, Gamma::new(0.3, 1.0).unwrap(), |y| gamma_cdf(y, 0.3));
+}
+
+#[test]
+fn a_generalized_gamma() {
+    let law = Gamma::new(2.0, 1.0).unwrap().map(f64::sqrt);
+    Check { samples: 1500, ..BOTH_ENDS }.assert_calibrated(|generator, request| {
+        let x = draws(&law, 30, generator);
+        let found = Measurements::new(family("gengamma"), Sample::new(&x)).predict(request);
+        holding(ends(found), |y| gamma_cdf(y * y, 2.0))
+    });
 }
 
 /// Each scheme turns a unit's number and value into what is recorded.
@@ -86,115 +70,138 @@ fn censored_samples() {
     ];
     let law = LogNormal::new(0.0, 1.0).unwrap();
     for scheme in schemes {
-        let rates = hit_rates(|generator, seed| {
+        BOTH_ENDS.assert_calibrated(|generator, request| {
             let (lower, upper): (Vec<f64>, Vec<f64>) =
                 (0..30).map(|i| scheme(i, law.sample(generator))).unzip();
-            Some((
-                law.sample(generator),
-                ends(
-                    Measurements::new(family("lognormal"), Sample::censored(&lower, &upper))
-                        .predict(&seeded(seed)),
-                ),
-            ))
+            let analysis = Measurements::new(family("lognormal"), Sample::censored(&lower, &upper));
+            holding(ends(analysis.predict(request)), |y| normal_cdf(y.ln()))
         });
-        assert_near(&rates, 0.95);
     }
 }
 
 #[test]
 fn a_test_stopped_at_the_third_failure_is_exact() {
-    let law = Weibull::new(1.0, 2.0).unwrap();
-    let rates = hit_rates(|generator, seed| {
-        let mut x = draws(&law, 12, generator);
+    BOTH_ENDS.assert_calibrated(|generator, request| {
+        let mut x = draws(&Weibull::new(1.0, 2.0).unwrap(), 12, generator);
         x.sort_by(f64::total_cmp);
         let (lower, upper) = ([x[0], x[1], x[2], x[2]], [x[0], x[1], x[2], INF]);
-        let found = Measurements::new(
-            family("weibull"),
-            Sample::censored(&lower, &upper).weights(&[1.0, 1.0, 1.0, 9.0]),
-        )
-        .predict(&seeded(seed));
-        assert_eq!(found.as_ref().unwrap().intervals[0].guarantee, Guarantee::ExactMonteCarlo);
-        Some((law.sample(generator), ends(found)))
+        let sample = Sample::censored(&lower, &upper).weights(&[1.0, 1.0, 1.0, 9.0]);
+        let found = Measurements::new(family("weibull"), sample).predict(request);
+        let is_exact = found.as_ref().unwrap().intervals[0].guarantee == Guarantee::ExactMonteCarlo;
+        assert_eq!(is_exact, request.method == Method::Auto);
+        holding(ends(found), |y| weibull_cdf(y, 2.0))
     });
-    assert_near(&rates, 0.95);
 }
 
 #[test]
 fn remaining_life() {
-    let law = Weibull::new(1.0, 2.0).unwrap();
-    let rates = hit_rates(|generator, seed| {
-        let x = draws(&law, 15, generator);
+    BOTH_ENDS.assert_calibrated(|generator, request| {
+        let x = draws(&Weibull::new(1.0, 2.0).unwrap(), 15, generator);
         let mut analysis = Measurements::new(family("weibull"), Sample::new(&x));
         analysis.ages = &[1.0];
-        Some((
-            law.sample_iter(&mut *generator).find(|&y| y > 1.0)?,
-            ends(analysis.predict(&seeded(seed))),
-        ))
+        holding(ends(analysis.predict(request)), |y| weibull_cdf(y * y - 1.0, 1.0))
     });
-    assert_near(&rates, 0.95);
+}
+
+/// An intercept and `rows` doses from 0 to 1.
+fn doses(rows: usize) -> Vec<f64> {
+    let dose = (0..rows).map(|row| row as f64 / (rows - 1) as f64);
+    std::iter::repeat_n(1.0, rows).chain(dose).collect()
+}
+
+/// The scale of `law` is exp(dose), and the new dose is `at`.
+fn regression(name: &str, rows: usize, at: f64, law: impl Distribution<f64>, cdf: fn(f64) -> f64) {
+    let (matrix, new) = (doses(rows), [1.0, at]);
+    BOTH_ENDS.assert_calibrated(|generator, request| {
+        let x =
+            Vec::from_iter(matrix[rows..].iter().map(|dose| dose.exp() * law.sample(generator)));
+        let mut analysis = Measurements::new(family(name), Sample::new(&x));
+        analysis.regression = Some(Regression::new(2, Design::new(&matrix), Design::new(&new)));
+        holding(ends(analysis.predict(request)), |y| cdf(y / at.exp()))
+    });
 }
 
 #[test]
-fn regression_far_from_the_data() {
-    let matrix = [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.0, 1.0, 2.0, 3.0, 4.0, 5.0];
-    let law = Weibull::new(1.0, 2.0).unwrap();
-    let rates = hit_rates(|generator, seed| {
-        let x: Vec<f64> =
-            matrix[6..].iter().map(|dose: &f64| dose.exp() * law.sample(generator)).collect();
-        let mut analysis = Measurements::new(family("weibull"), Sample::new(&x));
-        analysis.regression =
-            Some(Regression::new(2, Design::new(&matrix), Design::new(&[1.0, 9.0])));
-        Some((9.0_f64.exp() * law.sample(generator), ends(analysis.predict(&seeded(seed)))))
-    });
-    assert_near(&rates, 0.95);
+fn regressions_beyond_the_data() {
+    regression("weibull", 6, 1.8, Weibull::new(1.0, 2.0).unwrap(), |y| weibull_cdf(y, 2.0));
+    regression("gamma", 15, 1.2, Gamma::new(3.0, 1.0).unwrap(), |y| gamma_cdf(y, 3.0));
+}
+
+/// At a mean of 300, whole counts add at most 0.006 to a bound's coverage, and the conditional
+/// bound as much again.
+#[test]
+fn count_regressions() {
+    let (matrix, mean) = (doses(6), |dose: f64| 90.0 * dose.exp());
+    let future = textbook::Poisson::new(mean(1.2)).unwrap();
+    for (method, excess) in [(Method::Bootstrap, 0.006), (Method::Conditional, 0.012)] {
+        Check { method, excess, ..BOTH_ENDS }.assert_calibrated(|generator, request| {
+            let draw = |&dose: &f64| Poisson::new(mean(dose)).unwrap().sample(generator);
+            let counts = Vec::from_iter(matrix[6..].iter().map(draw));
+            let mut analysis = Counts::new(family("poisson"), &counts, &[1.0], &[1.0]);
+            analysis.regression =
+                Some(Regression::new(2, Design::new(&matrix), Design::new(&[1.0, 1.2])));
+            let [lower, upper] = ends(analysis.predict(request));
+            holding([lower - 1.0, upper], |y| future.cdf(y as u64))
+        });
+    }
+}
+
+/// The margin above allows for whole counts at a mean of 60.
+#[test]
+fn the_bootstrap_of_pooled_counts() {
+    let future = textbook::Binomial::new(0.3, 200).unwrap();
+    Check { method: Method::Bootstrap, excess: 0.012, ..BOTH_ENDS }.assert_calibrated(
+        |generator, request| {
+            let count = [rand_distr::Binomial::new(100, 0.3).unwrap().sample(generator) as f64];
+            let [lower, upper] =
+                ends(Counts::new(family("binomial"), &count, &[100.0], &[200.0]).predict(request));
+            holding([lower - 1.0, upper], |y| future.cdf(y as u64))
+        },
+    );
 }
 
 #[test]
 fn retesting_plans() {
-    type Draw = fn(&mut Generator) -> f64;
-    let cases: [(&str, Draw); 2] = [
-        ("normal", |generator| Normal::new(0.0, 1.0).unwrap().sample(generator)),
-        ("weibull", |generator| Exp1.sample(generator)),
-    ];
-    for ((name, draw), side) in cases
-        .into_iter()
-        .flat_map(|case| [Side::EqualTails, Side::Region, Side::Lower].map(|side| (case, side)))
-    {
-        let rates = hit_rates(|generator, seed| {
-            let x: Vec<f64> = (0..6).map(|_| draw(generator)).collect();
-            let mut analysis = Measurements::new(family(name), Sample::new(&x));
-            analysis.target = Target::AtLeast { k: 2, of: 3, occasions: 2 };
-            let mut request = request(&[0.8], side, Method::Auto, 199);
-            request.seed = Some(seed);
-            let [lower, upper] = ends(analysis.predict(&request));
-            let passed = (0..2).all(|_| {
-                (0..3).filter(|_| (lower..=upper).contains(&draw(generator))).count() >= 2
+    for side in [Side::EqualTails, Side::Region, Side::Lower] {
+        let check = Check { side, level: 0.8, nominal: 0.8, replicates: 199, ..BOTH_ENDS };
+        for name in ["lognormal", "weibull"] {
+            check.assert_calibrated(|generator, request| {
+                let (x, cdf): (_, fn(f64) -> f64) = match name {
+                    "weibull" => (draws(&Exp1, 6, generator), |y| weibull_cdf(y, 1.0)),
+                    _ => (draws(&LogNormal::new(0.0, 1.0).unwrap(), 6, generator), |y| {
+                        normal_cdf(y.ln())
+                    }),
+                };
+                let mut analysis = Measurements::new(family(name), Sample::new(&x));
+                analysis.target = Target::AtLeast { k: 2, of: 3, occasions: 2 };
+                let [lower, upper] = ends(analysis.predict(request));
+                let p = cdf(upper) - cdf(lower);
+                Some([(p * p * (3.0 - 2.0 * p)).powi(2); 2])
             });
-            Some((f64::from(passed), [1.0, 1.0]))
-        });
-        assert_near(&rates[..1], 0.8);
+        }
     }
 }
 
+/// About 55 failures so far. The default is the outer of two bounds, so it may cover 0.015 more.
 #[test]
 fn a_staggered_fleet() {
     let law = Weibull::new(10.0, 2.0).unwrap();
-    let rates = hit_rates(|generator, seed| {
-        let (mut lower, mut upper, mut future) = (Vec::new(), Vec::new(), 0.0);
-        for age in (0..300).map(|unit| f64::from(1 + unit % 3)) {
+    Check { excess: 0.015, samples: 2000, ..BOTH_ENDS }.assert_calibrated(|generator, request| {
+        let (mut lower, mut upper, mut pmf) = (Vec::new(), Vec::new(), vec![0.0; 400]);
+        pmf[0] = 1.0;
+        for age in (0..1200).map(|unit| f64::from(1 + unit % 3)) {
             let life: f64 = law.sample(generator);
             lower.push(life.min(age));
             upper.push(if life < age { life } else { INF });
-            future += f64::from(life > age && life < age + 1.5);
+            let risk = f64::from(life > age) * weibull_cdf((3.0 * age + 2.25) / 100.0, 1.0);
+            for k in (0..pmf.len()).rev() {
+                pmf[k] = (1.0 - risk) * pmf[k] + if k > 0 { risk * pmf[k - 1] } else { 0.0 };
+            }
         }
-        Some((
-            future,
-            ends(Ok(Fleet::new(family("weibull"), Sample::censored(&lower, &upper), &[1.5])
-                .predict(&seeded(seed))
-                .ok()?)),
-        ))
+        let fleet = Fleet::new(family("weibull"), Sample::censored(&lower, &upper), &[1.5]);
+        let [lower, upper] = ends(fleet.predict(request));
+        holding([lower, upper + 1.0], |y| pmf.iter().take(y as usize).sum())
     });
-    assert!(rates.iter().all(|&rate| rate > 0.95 - margin(0.95) && rate < 0.98), "{rates:?}");
 }
 
 /// With B = 400,000 the bounds' own standard errors give the margin.
@@ -230,12 +237,13 @@ fn the_bootstrap_converges_on_every_closed_form() {
 /// The plug-in normal bound covers with a probability that Student's law gives exactly.
 #[test]
 fn a_study_measures_a_known_shortfall() {
-    use statrs::distribution::{ContinuousCDF, StudentsT};
     let study = Study::new(family("normal"), &[("mean", 3.0), ("sd", 2.0)], 5.0, Layout::Complete);
     let found = &study
         .coverage(&request(&[0.95], Side::Upper, Method::Plugin, 1), &Trial::default())
         .unwrap()[0];
-    let exact = StudentsT::new(0.0, 1.0, 4.0).unwrap().cdf(1.644_853_627 * (4.0_f64 / 6.0).sqrt());
+    let exact = textbook::StudentsT::new(0.0, 1.0, 4.0)
+        .unwrap()
+        .cdf(1.644_853_627 * (4.0_f64 / 6.0).sqrt());
     assert!((found.coverage[0] - exact).abs() < 4.0 * found.standard_errors[0]);
     assert!(found.standard_errors[0] < 0.004);
 }

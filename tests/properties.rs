@@ -190,13 +190,33 @@ fn any_request() -> impl Strategy<Value = lrpredict::Request> {
         .prop_map(|(level, side, method)| request(&[level], side, method, 39))
 }
 
-fn assert_ordered_or_explained(result: lrpredict::Result<Prediction>) {
+/// Whether a value is one that any user might have.
+fn is_ordinary(x: &f64) -> bool {
+    (0.5..=40.0).contains(x)
+}
+
+fn is_ordinary_request(request: &lrpredict::Request) -> bool {
+    request.levels == [0.9] && request.method == Method::Auto
+}
+
+/// A `sound` call gets an answer. Any other gets one too, or an error with a cause and a mend.
+fn assert_ordered_or_explained(result: lrpredict::Result<Prediction>, sound: bool) {
     match result {
         Ok(found) => assert!(
             found.intervals.iter().all(|i| i.lower <= i.upper && !i.estimate.is_nan()),
             "{found:?}"
         ),
-        Err(error) => assert!(error.to_string().ends_with('.'), "{error}"),
+        Err(
+            Error::Data(message)
+            | Error::Argument(message)
+            | Error::Unsupported(message)
+            | Error::NoFit(message)
+            | Error::Limit(message),
+        ) => {
+            assert!(!sound, "a sound call was refused: {message}");
+            assert!(message.contains(". ") || message.contains("; "), "no mend in: {message}");
+        }
+        Err(error) => panic!("{error}"),
     }
 }
 
@@ -222,7 +242,12 @@ proptest! {
         let mut analysis = Measurements::new(family, Sample::censored(&lower, &upper));
         (analysis.target, analysis.ages, analysis.fixed) =
             (target, age.as_slice(), family.fixable().zip(fixed));
-        assert_ordered_or_explained(analysis.predict(&request));
+        let mut distinct = lower.clone();
+        distinct.sort_by(f64::total_cmp);
+        distinct.dedup();
+        let plain = lower == upper && target == Target::Next && age.or(fixed).is_none();
+        let sound = plain && distinct.len() >= 3 && lower.iter().all(is_ordinary);
+        assert_ordered_or_explained(analysis.predict(&request), sound && is_ordinary_request(&request));
     }
 
     #[test]
@@ -233,8 +258,11 @@ proptest! {
         new_size in hostile(),
         request in any_request(),
     ) {
+        let is_count = |x: &f64| is_ordinary(x) && x.fract() == 0.0;
+        let sound = !x.is_empty() && x.iter().chain([&size, &new_size]).all(is_count) && x.iter().all(|&x| x <= size);
         assert_ordered_or_explained(
             Counts::new(family(name), &x, &[size], &[new_size]).predict(&request),
+            sound && is_ordinary_request(&request),
         );
     }
 
@@ -257,6 +285,8 @@ proptest! {
                 &[horizon],
             )
             .predict(&request),
+            name == "exponential" && !rows.is_empty() && is_ordinary_request(&request) && weights.iter().all(is_ordinary)
+                && upper.iter().any(|end| end.is_finite()) && lower.iter().chain([&horizon]).all(is_ordinary),
         );
     }
 }

@@ -1,5 +1,7 @@
 #![allow(dead_code, reason = "each test file uses its own part")]
 
+pub mod simulation;
+
 use lrpredict::{Family, Method, Prediction, Request, Side};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;

@@ -35,9 +35,12 @@ test_that("F and gamma quantiles agree with R for shapes from 1e-3 to 1e7", {
         fixed <- list(shape = shape)
         lr_predict(1, "gamma", fixed = fixed, weights = n, side = side, level = tails, ...)[[side]]
       }
+      # A bound that leaves the range of a double must be one whose true value does.
       check <- function(x, cdf, density) {
         held <- x > 1e-290 & x < 1e290
-        expect_lte(max(0, relative_error(x[held], tails[held], cdf, density)), 1e-10)
+        errors <- relative_error(x[held], tails[held], cdf, density)
+        beyond <- (cdf(pmin(pmax(x, 1e-290), 1e290)) > tails) == ((x < 1) == below)
+        expect_true(all(c(errors <= 1e-10, beyond[!held])))
       }
       check(
         bound(1, method = "plugin"), function(x) pgamma(x, shape, shape, lower.tail = below),

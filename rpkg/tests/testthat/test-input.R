@@ -55,6 +55,24 @@ test_that("hostile values give an ordered interval or a classed error", {
   expect_setequal(outcomes, c("ordered", "refused"))
 })
 
+test_that("ordinary values are answered by every family, and one bad one is refused", {
+  withr::local_seed(1)
+  for (family in lr_families()$family) {
+    sizes <- if (the$families[[family]]$has_trials) list(size = 60, new_size = 60)
+    run <- function(x) {
+      suppressWarnings(do.call(lr_predict, c(list(x, family, level = 0.8, B = 39), sizes)))
+    }
+    for (attempt in 1:5) {
+      x <- sample(2:50, 12)
+      result <- run(x)
+      expect_true(result$lower <= result$estimate && result$estimate < result$upper, label = family)
+    }
+    for (bad in c(NA, NaN, Inf, -Inf)) {
+      expect_refusal(run(replace(x, 4, bad)), "position 4")
+    }
+  }
+})
+
 test_that("an argument of the wrong kind is always a classed error", {
   wrong <- list("a", NA, c(1, 2, NA), list(1), sum, -1, factor("a"), matrix(1:4, 2), 1i, quote(a))
   arguments <- c(
