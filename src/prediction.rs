@@ -91,6 +91,13 @@ pub struct Prediction {
     pub parameters: Vec<(&'static str, f64)>,
     /// Regression coefficients, NaN for dependent columns; or a custom family's parameters.
     pub coefficients: Vec<f64>,
+    /// The most replicates behind any bound, if any were drawn.
+    pub replicates: Option<usize>,
+    /// For the integrated bootstrap, the largest standard error of a tail probability, as a share of
+    /// that probability.
+    pub tail_error: Option<f64>,
+    /// Whether the integrated bootstrap met its cap before it was precise enough.
+    pub stopped_short: bool,
     /// How many bootstrap samples had no fit and were redrawn, if any were drawn.
     pub redrawn: Option<u64>,
     /// How censored data were taken to have been observed; never `Auto`.

@@ -67,9 +67,11 @@ pub enum Method {
     /// On each side, the outer of two bounds: `Limit` and a bootstrap for a fleet, `Limit` and
     /// `Plugin` for a probit or complementary log-log regression.
     Outer,
+    /// The parametric bootstrap with the future value integrated out.
+    Integrated,
 }
 
-const METHOD_NAMES: [(Method, &str); 7] = [
+const METHOD_NAMES: [(Method, &str); 8] = [
     (Method::Auto, "auto"),
     (Method::Exact, "exact"),
     (Method::Conditional, "conditional"),
@@ -77,6 +79,7 @@ const METHOD_NAMES: [(Method, &str); 7] = [
     (Method::Limit, "limit"),
     (Method::Plugin, "plugin"),
     (Method::Outer, "outer"),
+    (Method::Integrated, "integrated"),
 ];
 
 impl Method {
@@ -109,6 +112,10 @@ pub struct Request {
     pub method: Method,
     /// The bootstrap's B. Default 9999.
     pub replicates: usize,
+    /// Leaves B to the engine where it can choose: `Integrated` then draws until its tail
+    /// probability is known to 2%, and `Auto` takes it in place of `Bootstrap` for deep tails, large
+    /// samples, and models or targets whose default it is. Default false.
+    pub adaptive: bool,
     /// Default 1. With `None`, a method that draws fails with
     /// [`SeedNeeded`](crate::Error::SeedNeeded), so a caller can leave its own generator untouched
     /// unless it is needed.
@@ -122,6 +129,7 @@ impl Default for Request {
             side: Side::default(),
             method: Method::default(),
             replicates: 9999,
+            adaptive: false,
             seed: Some(1),
         }
     }
@@ -156,6 +164,11 @@ impl Request {
             refuse!(Argument, "`B` is 0. Give a positive number of replicates, such as 9999.");
         }
         Ok(())
+    }
+
+    /// The smaller of the probabilities on the two sides of a bound.
+    pub(crate) fn tail(&self, level: Probability) -> f64 {
+        if self.side == Side::EqualTails { 0.5 * level.above } else { level.above.min(level.below) }
     }
 
     pub(crate) fn probabilities(&self) -> impl Iterator<Item = Probability> {

@@ -150,6 +150,31 @@ pub enum Warning {
     /// With no failures there is no upper bound on life.
     #[error("The data hold no failure, so life has a lower bound only. Use `side = \"lower\"`.")]
     NoFailure,
+    /// Few of the plain bootstrap's replicates lie beyond a bound.
+    #[error(
+        "Only {beyond} of {replicates} replicates lie beyond the bound, so it depends much on \
+         the seed. Raise `B`, or leave it out and use `method = \"integrated\"`."
+    )]
+    #[non_exhaustive]
+    FewReplicates {
+        /// Those at or beyond the most extreme bound.
+        beyond: usize,
+        /// All of them.
+        replicates: usize,
+    },
+    /// The integrated bootstrap met its cap far short of its precision.
+    #[error(
+        "The integrated bootstrap stopped at its cap of {replicates} replicates, with a tail \
+         probability known only to {percent:.0}% of itself. For a steadier bound, give `method = \
+         \"integrated\"` and a larger `B`."
+    )]
+    #[non_exhaustive]
+    Imprecise {
+        /// The replicates drawn.
+        replicates: usize,
+        /// The standard error of the tail, as a percentage of it.
+        percent: f64,
+    },
 }
 
 impl Warning {
@@ -176,6 +201,8 @@ impl Warning {
             Self::Extrapolation { .. } => "extrapolation",
             Self::EmptyGroup { .. } => "empty_group",
             Self::NoFailure => "no_failure",
+            Self::FewReplicates { .. } => "few_replicates",
+            Self::Imprecise { .. } => "imprecise",
         }
     }
 }

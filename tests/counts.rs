@@ -124,3 +124,38 @@ fn huge_sizes_lose_no_accuracy() {
         }
     }
 }
+
+/// Bounds take the quadratic shortcut, and p-values refit every count.
+#[test]
+fn the_shortcut_for_large_regressions_changes_no_bound() {
+    use lrpredict::{Design, Link, Regression};
+    let rows = 400;
+    let x = Vec::from_iter((0..rows).map(|row| (f64::from(row) * 0.61).sin()));
+    let y = Vec::from_iter(
+        (0..rows).map(|row| (3.0 + 2.0 * x[row as usize] + f64::from(row % 5)).round()),
+    );
+    let (matrix, sizes) = ([vec![1.0; x.len()], x].concat(), vec![20.0; y.len()]);
+    for (name, link, method) in [
+        ("poisson", None, Method::Conditional),
+        ("binomial", None, Method::Conditional),
+        ("poisson", None, Method::Limit),
+        ("binomial", Some(Link::Probit), Method::Limit),
+    ] {
+        let mut regression = Regression::new(2, Design::new(&matrix), Design::new(&matrix));
+        regression.link = link;
+        let mut analysis = Counts::new(family(name), &y, &sizes, &sizes);
+        analysis.regression = Some(regression);
+        let request = request(&[0.9], Side::Upper, method, 1);
+        let found = analysis.predict(&request).unwrap().intervals;
+        for (step, is_inside) in [(0.0, true), (1.0, false)] {
+            let counts = Vec::from_iter(found.iter().map(|interval| interval.upper + step));
+            assert!(
+                analysis
+                    .p_values(&request, &counts)
+                    .unwrap()
+                    .iter()
+                    .all(|&p| (p > 0.1) == is_inside)
+            );
+        }
+    }
+}

@@ -7,10 +7,11 @@ use common::{LIVES, ends, family, request};
 use lrpredict::{Counts, Error, Fleet, Measurements, Method, Sample, Side, Target};
 
 const SIDES: [Side; 4] = [Side::EqualTails, Side::Region, Side::Lower, Side::Upper];
-const METHODS: [Method; 6] = [
+const METHODS: [Method; 7] = [
     Method::Exact,
     Method::Conditional,
     Method::Bootstrap,
+    Method::Integrated,
     Method::Limit,
     Method::Plugin,
     Method::Outer,
@@ -40,7 +41,7 @@ fn a_continuous_bound_has_the_p_value_of_its_level() {
             }
         }
     }
-    assert_eq!(checked, 150);
+    assert_eq!(checked, 198);
 }
 
 #[test]
@@ -66,5 +67,5 @@ fn a_count_is_inside_just_when_its_p_value_exceeds_the_tail() {
             checked += 1;
         }
     }
-    assert!(checked >= 29, "{checked}");
+    assert!(checked >= 37, "{checked}");
 }

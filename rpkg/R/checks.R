@@ -94,10 +94,13 @@ check_fixed <- function(fixed, unit = NULL) {
   stats::setNames(in_unit(value, unit, "fixed", difference = TRUE), as_utf8(name))
 }
 
-method_names <- c("auto", "exact", "conditional", "bootstrap", "limit", "plugin", "outer")
+method_names <- c(
+  "auto", "exact", "conditional", "bootstrap", "integrated", "limit", "plugin", "outer"
+)
 
+# `adaptive` says that the user gave no `B`.
 new_request <- function(
-  level, side, equal_tails, method, replicates, seed, methods = method_names
+  level, side, equal_tails, method, replicates, adaptive, seed, methods = method_names
 ) {
   side <- check_choice(side, "side", c("two-sided", "lower", "upper"))
   if (!check_flag(equal_tails, "equal_tails") && side != "two-sided") {
@@ -109,6 +112,6 @@ new_request <- function(
   list(
     level = check_numbers(level, "level"), side = side, equal_tails = equal_tails,
     method = check_choice(method, "method", methods), B = check_whole(replicates, "B", most = 1e8),
-    seed = if (!is.null(seed)) check_whole(seed, "seed", -2^53, 2^53)
+    adaptive = adaptive, seed = if (!is.null(seed)) check_whole(seed, "seed", -2^53, 2^53)
   )
 }

@@ -60,7 +60,10 @@ lr_coverage <- function(
   if (missing(family)) {
     abort("argument", "`family` is missing. Give a family's name or a prediction.")
   }
-  settings <- list(level = level, side = side, equal_tails = equal_tails, method = method, B = B)
+  settings <- list(
+    level = level, side = side, equal_tails = equal_tails, method = method, B = B,
+    adaptive = missing(B)
+  )
   if (inherits(family, "lr_prediction")) {
     check_unused(
       c(list(params = if (!missing(params)) params, n = if (!missing(n)) n), extra),
@@ -69,7 +72,9 @@ lr_coverage <- function(
     analysis <- require_details(family, "`lr_coverage()`")
     cells <- list(analysis_cell(analysis))
     analysis$request$level <- unique(family$level)
-    inherited <- c(missing(level), missing(side), missing(equal_tails), missing(method), missing(B))
+    inherited <- c(
+      missing(level), missing(side), missing(equal_tails), missing(method), missing(B), missing(B)
+    )
     settings[inherited] <- analysis$request[names(settings)[inherited]]
   } else {
     if (missing(params) || missing(n)) {
@@ -82,14 +87,14 @@ lr_coverage <- function(
   }
   requests <- lapply(settings$method, function(method) {
     request <- new_request(
-      settings$level, settings$side, settings$equal_tails, method, settings$B, seed,
-      c(method_names, baseline_names)
+      settings$level, settings$side, settings$equal_tails, method, settings$B, settings$adaptive,
+      seed, c(method_names, baseline_names)
     )
     c(request, nsim = check_whole(nsim, "nsim", 2, 1e7))
   })
   draws <- !identical(cells[[1]]$spec$kind, "counts") ||
     !is.null(cells[[1]]$spec$design) ||
-    "bootstrap" %in% settings$method
+    any(c("bootstrap", "integrated") %in% settings$method)
   if (is.null(seed) && draws) {
     seed <- new_seed()
     requests <- lapply(requests, replace, "seed", seed)

@@ -42,7 +42,7 @@ lr_failures <- function(
   if (missing(x) || missing(horizon)) {
     abort("argument", "Both the field data `x` and the time ahead `horizon` are needed. Give them.")
   }
-  request <- new_request(level, side, equal_tails, method, B, seed)
+  request <- new_request(level, side, equal_tails, method, B, missing(B), seed)
   x <- read_x(substitute(x), x, parent.frame())
   spec <- describe_fleet(x, horizon, family, weights, max_age, fixed, censoring, na.rm)
   predict_analysis(spec, request, threads)

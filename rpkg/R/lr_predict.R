@@ -111,7 +111,7 @@ lr_predict <- function(
   if (missing(x)) {
     abort("argument", "`x` is missing. Give the data, a formula or a fitted model.")
   }
-  request <- new_request(level, side, equal_tails, method, B, seed)
+  request <- new_request(level, side, equal_tails, method, B, missing(B), seed)
   x <- read_x(substitute(x), x, frame)
   weights <- if (!missing(weights)) {
     look_up("weights", substitute(weights), weights, extra$data, frame)

@@ -8,6 +8,9 @@ migrations <- list(
   function(analysis) {
     spec <- analysis$spec
     analysis$request$method <- pinned_method(analysis)
+    analysis$request$adaptive <- analysis$found$stopped_short <- FALSE
+    analysis$found$replicates <- if (is.na(analysis$found$redrawn)) NA_real_ else analysis$request$B
+    analysis$found$tail_error <- NA_real_
     if (!is.null(spec$upper)) {
       rows <- observations(spec)
       last <- max(rows$lower[rows$exact], -Inf)

@@ -32,7 +32,7 @@ summary.lr_prediction <- function(object, ...) {
       list(
         headline = said, table = table,
         family = spec$family, parameters = fitted_parameters(analysis), fixed = names(spec$fixed),
-        B = if (simulated) analysis$request$B else NA_real_,
+        B = found$replicates, tail_error = found$tail_error,
         seed = if (simulated) analysis$request$seed else NA_real_, redrawn = found$redrawn,
         warnings = vapply(found$warnings, `[[`, "", "message")
       ),
@@ -73,7 +73,8 @@ print.summary.lr_prediction <- function(x, digits = NULL, ...) {
       paste0(
         "Bootstrap: B = ", format(x$B, scientific = FALSE), ", seed ",
         format(x$seed, scientific = FALSE), ", ", whole(x$redrawn),
-        " redrawn. `lower_se` and `upper_se` are the Monte Carlo standard errors of the bounds."
+        " redrawn. `lower_se` and `upper_se` are the Monte Carlo standard errors of the bounds.",
+        if (isTRUE(x$tail_error >= 0)) paste0(" ", tail_precision(x$tail_error), ".")
       )
     },
     sprintf("Warning: %s", x$warnings)

@@ -76,8 +76,18 @@ basis_line <- function(analysis) {
     if (is.null(spec$design)) " family" else paste(" regression of", spec$response), " and ",
     counted(sample_sizes(spec)[["units"]], "observation"),
     if (length(notes)) paste0(" (", toString(notes), ")"), ".", scheme_assumed(analysis),
-    if (!is.null(spec$unit) && spec$kind != "counts") paste0(" Unit: ", spec$unit, ".")
+    if (!is.null(spec$unit) && spec$kind != "counts") paste0(" Unit: ", spec$unit, "."),
+    if (analysis$found$stopped_short) {
+      paste0(
+        " The simulation stopped short, at its cap of ", whole(analysis$found$replicates),
+        " replicates. ", tail_precision(analysis$found$tail_error), "."
+      )
+    }
   )
+}
+
+tail_precision <- function(error) {
+  paste("Each tail probability is known to", percent(signif(error, 2)), "of itself or better")
 }
 
 # The numbers of units that were seen exactly, and that were censored in each way.

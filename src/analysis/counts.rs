@@ -1,6 +1,8 @@
 //! Predictions of a binomial or Poisson count.
 
+use super::repeats::once_each;
 use super::{count_answer, count_p_values, count_statistic};
+use crate::calibration::Question;
 use crate::data_checks::dispersion::overdispersion;
 use crate::error::{Result, refuse, show};
 use crate::family::{Family, Kind};
@@ -67,9 +69,16 @@ impl<'a> Counts<'a> {
 
     /// The prediction intervals.
     pub fn predict(&self, request: &Request) -> Result<Prediction> {
+        once_each(self.regression, self.new_sizes, |regression, new_sizes| {
+            Counts { regression, new_sizes, ..*self }.predict_each(request)
+        })
+    }
+
+    fn predict_each(&self, request: &Request) -> Result<Prediction> {
         request.check()?;
         let fitted = self.fit()?;
-        let answer = count_answer(&*fitted.model, &self.settled(request), &Plan::single())?;
+        let answer =
+            count_answer(&*fitted.model, Question::new(&self.settled(request), &Plan::single()))?;
         let mut prediction = Prediction::assemble(None, fitted.model.estimates(), answer);
         if fitted.is_pooled {
             prediction.parameters = self
@@ -95,7 +104,11 @@ impl<'a> Counts<'a> {
     /// sizes or rows as in [`statistic`](Self::statistic).
     pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
         request.check()?;
-        count_p_values(&*self.fit()?.model, &self.settled(request), &Plan::single(), y)
+        count_p_values(
+            &*self.fit()?.model,
+            Question::new(&self.settled(request), &Plan::single()),
+            y,
+        )
     }
 
     /// Turning the correction off is a choice of the paper's rule, which alone has one.

@@ -1,8 +1,8 @@
 //! Predictions of how many units of a fleet will fail.
 
-use super::{count_answer, count_p_values, count_statistic};
-use crate::calibration::Report;
+use super::{MANY_ROWS, count_answer, count_p_values, count_statistic, is_large};
 use crate::calibration::offer::Answer;
+use crate::calibration::{Question, Report};
 use crate::data_checks::cover::past_cover;
 use crate::data_checks::rounding::{ambiguous_stop, tied_ages};
 use crate::error::{Result, refuse, show};
@@ -105,13 +105,21 @@ impl<'a> Fleet<'a> {
     pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
         request.check()?;
         match self.without_failures(request)? {
-            Some(model) => count_p_values(&model, request, &Plan::single(), y),
-            None => count_p_values(&self.model()?, request, &Plan::single(), y),
+            Some(model) => count_p_values(&model, self.question(request, &Plan::single())?, y),
+            None => count_p_values(&self.model()?, self.question(request, &Plan::single())?, y),
         }
     }
 
+    fn question<'b>(&self, request: &'b Request, plan: &'b Plan) -> Result<Question<'b>> {
+        let tally = self.problem()?.tally;
+        // A fleet's failures are drawn one by one, whether or not they are tied.
+        let has_many = tally.units - tally.survivors >= MANY_ROWS as f64;
+        Ok(Question::new(request, plan)
+            .integrating_if(|| has_many || is_large(self.sample, &tally, None)))
+    }
+
     fn answer(&self, model: &dyn Discrete, request: &Request) -> Result<Answer> {
-        let mut answer = count_answer(model, request, &Plan::single())?;
+        let mut answer = count_answer(model, self.question(request, &Plan::single())?)?;
         self.order_by_horizon(&mut answer.intervals, request.levels.len());
         Ok(answer)
     }

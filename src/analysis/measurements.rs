@@ -1,6 +1,7 @@
 //! Predictions of a continuous value.
 
-use super::{for_each_value, paired};
+use super::repeats::once_each;
+use super::{for_each_value, is_large, paired};
 use crate::calibration::offer::Answer;
 use crate::calibration::{Offer, Question};
 use crate::data_checks::extrapolation::extrapolation;
@@ -19,7 +20,7 @@ use crate::sample::scheme::Censoring;
 use crate::sample::{MAX_OBSERVATIONS, Sample, Tally};
 use crate::statistic::custom::{self, CustomFamily};
 use crate::statistic::{Continuous, Model, Problem};
-use crate::target::Target;
+use crate::target::{Plan, Target};
 use crate::warning::Warning;
 
 #[derive(Clone, Copy)]
@@ -77,10 +78,16 @@ impl<'a> Measurements<'a> {
 
     /// The prediction intervals.
     pub fn predict(&self, request: &Request) -> Result<Prediction> {
+        once_each(self.regression, self.ages, |regression, ages| {
+            Measurements { regression, ages, ..*self }.predict_each(request)
+        })
+    }
+
+    fn predict_each(&self, request: &Request) -> Result<Prediction> {
         request.check()?;
         let tally = self.tally()?;
         let model = self.model_with(tally)?;
-        let answer = self.answer(&*model, Question::new(request, &self.target.plan()?))?;
+        let answer = self.answer(&*model, self.question(request, &self.target.plan()?, &tally))?;
         let mut prediction = Prediction::assemble(self.family(), model.estimates(), answer);
         prediction.censoring = self.censoring.resolve(&tally)?;
         prediction.warnings.extend(self.check_data(&tally, request, &prediction));
@@ -103,8 +110,9 @@ impl<'a> Measurements<'a> {
     /// rows or ages as in [`statistic`](Self::statistic).
     pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
         request.check()?;
-        let (model, plan) = (self.model()?, self.target.plan()?);
-        Offer::choose(model.offers(Question::new(request, &plan)), request.method)?
+        let (tally, plan) = (self.tally()?, self.target.plan()?);
+        let model = self.model_with(tally)?;
+        Offer::choose(model.offers(self.question(request, &plan, &tally)), request.method)?
             .p_values(model.points(), &paired(y, self.points())?)
     }
 
@@ -133,6 +141,16 @@ impl<'a> Measurements<'a> {
 
     pub(crate) fn points(&self) -> usize {
         self.regression.map_or(self.ages.len().max(1), |regression| regression.points())
+    }
+
+    pub(crate) fn question<'b>(
+        &self,
+        request: &'b Request,
+        plan: &'b Plan,
+        tally: &Tally,
+    ) -> Question<'b> {
+        Question::new(request, plan)
+            .integrating_if(|| is_large(self.sample, tally, self.regression.as_ref()))
     }
 
     pub(crate) fn answer(&self, model: &dyn Continuous, question: Question) -> Result<Answer> {
@@ -164,7 +182,7 @@ impl<'a> Measurements<'a> {
     }
 
     /// Checks the data.
-    fn tally(&self) -> Result<Tally> {
+    pub(crate) fn tally(&self) -> Result<Tally> {
         self.sample.tally(self.family().filter(|family| family.is_positive()).map(Family::name))
     }
 

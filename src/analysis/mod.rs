@@ -4,28 +4,31 @@
 pub mod counts;
 pub mod fleet;
 pub mod measurements;
+mod repeats;
 
 use crate::calibration::offer::Answer;
 use crate::calibration::{Offer, Question, Simulation};
 use crate::error::{Result, refuse, show};
 use crate::family::Family;
 use crate::prediction::{Interval, Prediction};
-use crate::request::Request;
 use crate::runtime::checkpoint;
-use crate::sample::check_count;
+use crate::sample::regression::Regression;
+use crate::sample::{Row, Sample, Tally, check_count};
 use crate::statistic::{Discrete, Estimates};
-use crate::target::Plan;
 use crate::warning::Warning;
+use std::collections::HashSet;
 
 /// More redrawn replicates than one in this many draws earn a warning.
 const RARE_REDRAWS: u64 = 100;
+/// With more distinct rows, the integrated bootstrap is the faster by far.
+const MANY_ROWS: usize = 500;
 
 impl Prediction {
     fn assemble(family: Option<&Family>, estimates: Estimates, answer: Answer) -> Self {
         let Estimates { law, coefficients, mut warnings } = estimates;
         let Answer { method, intervals, report } = answer;
         warnings.extend(report.warnings);
-        if let Some(Simulation { replicates, redrawn }) = report.simulation {
+        if let Some(Simulation { replicates, redrawn, .. }) = report.simulation {
             let drawn = redrawn + replicates as u64;
             warnings.extend(
                 (RARE_REDRAWS * redrawn > drawn).then_some(Warning::Redrawn { redrawn, drawn }),
@@ -39,6 +42,9 @@ impl Prediction {
             parameters: parameters.unwrap_or_default(),
             coefficients,
             redrawn: report.simulation.map(|simulation| simulation.redrawn),
+            replicates: report.simulation.map(|simulation| simulation.replicates),
+            tail_error: report.simulation.and_then(|simulation| simulation.tail_error),
+            stopped_short: report.simulation.is_some_and(|simulation| simulation.stopped_short),
             censoring: None,
             warnings,
         }
@@ -103,20 +109,25 @@ fn count_statistic(model: &dyn Discrete, y: &[f64]) -> Result<Vec<f64>> {
     for_each_value(&possible_counts(model, y)?, model.points(), |point, y| model.zeta(point, y))
 }
 
-fn count_answer(model: &dyn Discrete, request: &Request, plan: &Plan) -> Result<Answer> {
-    Offer::choose(model.offers(Question::new(request, plan)), request.method)?.answer(
-        request,
-        model.points(),
-        |point| model.mean(point),
-    )
+fn count_answer(model: &dyn Discrete, question: Question) -> Result<Answer> {
+    let offer = Offer::choose(model.offers(question), question.request.method)?;
+    offer.answer(question.request, model.points(), |point| model.mean(point))
 }
 
-fn count_p_values(
-    model: &dyn Discrete,
-    request: &Request,
-    plan: &Plan,
-    y: &[f64],
-) -> Result<Vec<f64>> {
-    Offer::choose(model.offers(Question::new(request, plan)), request.method)?
+fn count_p_values(model: &dyn Discrete, question: Question, y: &[f64]) -> Result<Vec<f64>> {
+    Offer::choose(model.offers(question), question.request.method)?
         .p_values(model.points(), &possible_counts(model, y)?)
+}
+
+/// Whether replicates of the data are so large that few should be drawn. Tied values cost a
+/// replicate as much as distinct ones, so very many count too.
+fn is_large(sample: Sample, tally: &Tally, regression: Option<&Regression>) -> bool {
+    let mut distinct = HashSet::new();
+    let is_one_too_many = |row: Row| {
+        let covariates = regression.into_iter().flat_map(|r| r.data.row(row.position, r.columns));
+        distinct.insert(Vec::from_iter(covariates.chain([row.lower, row.upper]).map(f64::to_bits)));
+        distinct.len() > MANY_ROWS
+    };
+    tally.units - tally.survivors > (10 * MANY_ROWS) as f64
+        || (sample.len() > MANY_ROWS && sample.rows().any(is_one_too_many))
 }

@@ -1,11 +1,10 @@
 //! The parametric bootstrap, for every statistic.
 
 use super::count_inversion::{CountStatistic, WithTies};
-use super::limit::ChiSquare;
 use super::model::{Continuous, Resampler, Simulate};
 use super::order_statistics::{self, ROUNDING_ALLOWANCE, depth, upper_quantile, upper_tail};
-use super::outer::{Guarded, Outer};
-use super::replicates::{Draws, draw};
+use super::outer::Guarded;
+use super::replicates::{Draws, check_effort, draw};
 use super::{Offer, Question, Report, Simulation, StatisticLaw, Thresholds, inversion};
 use crate::error::{Error, Result, refuse, show};
 use crate::numeric::ends::Ends;
@@ -16,11 +15,14 @@ use crate::prediction::Guarantee;
 use crate::request::{Method, Request, Side};
 use crate::runtime;
 use crate::target::Plan;
+use crate::warning::Warning;
 use std::cell::RefCell;
 use std::ops::Range;
 
 /// Points are handled in blocks of at most this many values, to keep memory O(n + B).
 const BLOCK_VALUES: usize = 1 << 22;
+/// With fewer replicates beyond it, a quantile's tail is off by a third or more.
+const STEADY_DEPTH: usize = 10;
 
 /// How many points one run serves.
 pub fn block(question: Question) -> usize {
@@ -42,7 +44,7 @@ pub fn count_offer<'a>(statistic: CountStatistic<'a>, question: Question<'a>) ->
     statistic
         .offer(question, Method::Bootstrap, move |model, points| {
             let simulated = WithTies(Bootstrap::new(model, question, points)?);
-            Ok(Guarded { outer: Outer(simulated, ChiSquare(question)), plain: statistic.plain })
+            Ok(Guarded::new(simulated, statistic.plain, question))
         })
         .in_blocks(block(question))
 }
@@ -50,16 +52,12 @@ pub fn count_offer<'a>(statistic: CountStatistic<'a>, question: Question<'a>) ->
 /// The seed, once it is known that B can reach every level.
 pub fn check(request: &Request) -> Result<u64> {
     for level in request.probabilities() {
-        let tail = if request.side == Side::EqualTails {
-            0.5 * level.above
-        } else {
-            level.above.min(level.below)
-        };
+        let tail = request.tail(level);
         if depth(request.replicates, tail) == 0 {
             refuse!(
                 Argument,
                 "`B` is {}, too small for `level` {}. It needs at least {} replicates, and ten \
-                 times that for a steady bound. Raise `B`, or use a less extreme level.",
+                 times that for a steady bound. Raise `B`, or leave it out and use `method` \"integrated\".",
                 request.replicates,
                 show(level.below),
                 show(((1.0 - ROUNDING_ALLOWANCE) / tail - 1.0).ceil())
@@ -77,7 +75,7 @@ pub struct Bootstrap {
     /// For a plan with equal tails, each point's sorted values of one ζ. A score is then minus the
     /// depth at which a ζ lies in these.
     single: Option<Vec<Vec<f64>>>,
-    simulation: Simulation,
+    report: Report,
 }
 
 fn depth_score(sorted: &[f64], zeta: f64) -> f64 {
@@ -88,6 +86,8 @@ fn depth_score(sorted: &[f64], zeta: f64) -> f64 {
 impl Bootstrap {
     pub fn new(model: &dyn Simulate, question: Question, points: Range<usize>) -> Result<Self> {
         let Question { request, plan, .. } = question;
+        let values = if request.side.is_one_sided() { 1.0 } else { plan.values() };
+        check_effort(model, request.replicates, values)?;
         let (seed, side, replicates) = (check(request)?, request.side, request.replicates);
         let run = Run { model, replicates, side, points: points.clone() };
         let columns =
@@ -103,9 +103,20 @@ impl Bootstrap {
             Side::Region => run.scores(seed, plan, |_, zeta| zeta.abs())?,
             _ => run.scores(seed, plan, |_, zeta| zeta)?,
         };
-        let simulation = Simulation { replicates, redrawn: draws.redrawn };
+        let simulation = Simulation {
+            replicates,
+            redrawn: draws.redrawn,
+            tail_error: None,
+            stopped_short: false,
+        };
+        let beyond =
+            request.probabilities().map(|level| depth(replicates, request.tail(level))).min();
+        let warning = beyond
+            .filter(|&beyond| beyond < STEADY_DEPTH)
+            .map(|beyond| Warning::FewReplicates { beyond, replicates });
+        let report = Report { simulation: Some(simulation), warnings: Vec::from_iter(warning) };
         let scores = RefCell::new(columns(draws));
-        Ok(Self { side, first: points.start, scores, single, simulation })
+        Ok(Self { side, first: points.start, scores, single, report })
     }
 }
 
@@ -151,7 +162,7 @@ impl StatisticLaw for Bootstrap {
     }
 
     fn report(&self) -> Report {
-        Report { simulation: Some(self.simulation), warnings: Vec::new() }
+        self.report.clone()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Bounds on a count from its two tail probabilities, each of which includes the count itself.
 
-use super::count_inversion::{count_bounds, last_count};
+use super::count_inversion::{count_bounds, decide, last_count};
 use super::model::Discrete;
 use super::{Bounds, Calibration, Offer, Question};
 use crate::error::Result;
@@ -18,6 +18,15 @@ pub trait CountTails {
     fn at_most(&self, y: f64) -> Result<Probability>;
 
     fn at_least(&self, y: f64) -> Result<Probability>;
+
+    /// Chances between which `at_most` lies, if they cost much less.
+    fn at_most_between(&self, _y: f64) -> Option<Ends<Probability>> {
+        None
+    }
+
+    fn at_least_between(&self, _y: f64) -> Option<Ends<Probability>> {
+        None
+    }
 
     /// Whether no count is too large.
     fn is_unbounded(&self) -> Result<bool> {
@@ -39,12 +48,22 @@ pub fn bounds(
     let Ends { lower: low, upper: high } = cumulative;
     let lower = match low.below {
         0.0 => 0.0,
-        _ => 1.0 + last_count(model, point, |y| Ok(!exceeds(tails.at_most(y)?, low)))?,
+        _ => {
+            1.0 + last_count(model, point, |y| {
+                decide(tails.at_most_between(y), || tails.at_most(y), |mass| !exceeds(mass, low))
+            })?
+        }
     };
     let upper = match high.above {
         0.0 => model.most(point),
         _ if model.most(point) > MAX_COUNT && tails.is_unbounded()? => model.most(point),
-        _ => last_count(model, point, |y| Ok(exceeds(tails.at_least(y)?, high.flip())))?,
+        _ => last_count(model, point, |y| {
+            decide(
+                tails.at_least_between(y),
+                || tails.at_least(y),
+                |mass| exceeds(mass, high.flip()),
+            )
+        })?,
     };
     Ok(Ends::new(lower, upper).ordered())
 }

@@ -28,6 +28,18 @@ pub fn last_count(
     Ok(last)
 }
 
+/// Whether a monotone test `holds` of a value, which is computed only if its `bracket` leaves doubt.
+pub fn decide<T>(
+    bracket: Option<Ends<T>>,
+    exact: impl FnOnce() -> Result<T>,
+    holds: impl Fn(T) -> bool,
+) -> Result<bool> {
+    match bracket.map(|ends| (holds(ends.lower), holds(ends.upper))) {
+        Some((lower, upper)) if lower == upper => Ok(lower),
+        _ => exact().map(holds),
+    }
+}
+
 /// What `find` gives, unless 0 is the only possible count or the data rule out none.
 pub fn count_bounds(
     model: &dyn Discrete,
@@ -45,13 +57,16 @@ pub fn count_bounds(
 
 /// The least and greatest count whose ζ lies within `thresholds`. They cross if there is none.
 fn between(model: &dyn Discrete, point: usize, thresholds: Ends) -> Result<Ends> {
+    let test = |y: f64, holds: &dyn Fn(f64) -> bool| {
+        decide(model.zeta_between(point, y), || model.zeta(point, y), holds)
+    };
     let lower = match thresholds.lower {
         f64::NEG_INFINITY => 0.0,
-        low => 1.0 + last_count(model, point, |y| Ok(model.zeta(point, y)? < low))?,
+        low => 1.0 + last_count(model, point, |y| test(y, &|zeta| zeta < low))?,
     };
     let upper = match thresholds.upper {
         f64::INFINITY => model.most(point),
-        high => last_count(model, point, |y| Ok(model.zeta(point, y)? <= high))?,
+        high => last_count(model, point, |y| test(y, &|zeta| zeta <= high))?,
     };
     Ok(Ends::new(lower, upper))
 }

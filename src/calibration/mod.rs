@@ -10,6 +10,7 @@ pub mod conditional_counts;
 pub mod conditional_gamma;
 pub mod count_inversion;
 pub mod exact;
+pub mod integrated;
 pub mod inversion;
 pub mod limit;
 pub mod model;
@@ -27,6 +28,7 @@ use crate::numeric::ends::Ends;
 use crate::numeric::law::Probability;
 use crate::prediction::Guarantee;
 use crate::warning::Warning;
+use count_inversion::CountStatistic;
 use model::Continuous;
 
 pub trait Calibration {
@@ -47,6 +49,20 @@ pub trait StatisticLaw {
 
     fn report(&self) -> Report {
         Report::default()
+    }
+}
+
+impl StatisticLaw for Box<dyn StatisticLaw + '_> {
+    fn quantile(&self, point: usize, level: Probability) -> Result<Thresholds> {
+        (**self).quantile(point, level)
+    }
+
+    fn cdf(&self, point: usize, zeta: f64) -> Result<Probability> {
+        (**self).cdf(point, zeta)
+    }
+
+    fn report(&self) -> Report {
+        (**self).report()
     }
 }
 
@@ -122,6 +138,10 @@ pub struct Simulation {
     pub replicates: usize,
     /// Draws that had no fit.
     pub redrawn: u64,
+    /// For the integrated bootstrap, the largest standard error of a tail, as a share of that tail.
+    pub tail_error: Option<f64>,
+    /// Whether it met its cap before its precision.
+    pub stopped_short: bool,
 }
 
 impl Report {
@@ -131,6 +151,8 @@ impl Report {
             (Some(a), Some(b)) => Some(Simulation {
                 replicates: a.replicates.max(b.replicates),
                 redrawn: a.redrawn.max(b.redrawn),
+                tail_error: a.tail_error.into_iter().chain(b.tail_error).reduce(f64::max),
+                stopped_short: a.stopped_short || b.stopped_short,
             }),
             (a, b) => a.or(b),
         };
@@ -145,8 +167,21 @@ impl Report {
 
 /// The calibrations that every continuous model has.
 pub fn general_offers<'a>(model: &'a dyn Continuous, question: Question<'a>) -> Vec<Offer<'a>> {
-    [bootstrap::offer(model, question), limit::offer(model, question)]
+    question
+        .in_order(bootstrap::offer(model, question), integrated::offer(model, question))
         .into_iter()
+        .chain([limit::offer(model, question)])
         .chain(plugin::offer(model, question))
         .collect()
+}
+
+/// Both bootstraps of a statistic for counts, the better first.
+pub fn count_bootstraps<'a>(
+    statistic: CountStatistic<'a>,
+    question: Question<'a>,
+) -> [Offer<'a>; 2] {
+    question.in_order(
+        bootstrap::count_offer(statistic, question),
+        integrated::count_offer(statistic, question),
+    )
 }

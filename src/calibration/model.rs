@@ -4,6 +4,7 @@
 
 use super::{Offer, Question};
 use crate::error::Result;
+use crate::numeric::ends::Ends;
 use crate::numeric::lattice::Lattice;
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::random::Stream;
@@ -42,7 +43,33 @@ pub trait Simulate: Sync {
         0
     }
 
+    fn effort(&self) -> Effort;
+
     fn resampler(&self) -> Box<dyn Resampler + '_>;
+
+    /// A resampler that may trade the last digits of ζ for speed. The plain bootstrap's seeded
+    /// results are pinned, so it does not use this.
+    fn quick_resampler(&self) -> Box<dyn Resampler + '_> {
+        self.resampler()
+    }
+}
+
+/// Rough nanoseconds on one core. They set caps and refuse hopeless work, so that neither depends on
+/// the clock.
+#[derive(Debug, Clone, Copy)]
+pub struct Effort {
+    /// To draw and fit one replicate's data.
+    pub draw: f64,
+    /// For one value of ζ.
+    pub zeta: f64,
+}
+
+impl Effort {
+    /// The effort of a model whose every fit costs about `each` for each of its `rows`.
+    pub fn per_row(rows: usize, each: f64) -> Self {
+        let fit = each * (rows + 8) as f64;
+        Self { draw: fit + 20.0 * rows as f64, zeta: fit }
+    }
 }
 
 /// One thread's workspace for replicates. Nothing may carry over from one replicate to the next.
@@ -55,6 +82,21 @@ pub trait Resampler {
 
     /// ζ of a future value against the current data.
     fn zeta(&mut self, point: usize, future: f64) -> Result<f64>;
+
+    /// The largest future count, if it depends on the current data.
+    fn most(&mut self, _point: usize) -> Option<f64> {
+        None
+    }
+
+    /// How far the current data's fitted mean count lies above the true one, if that is known.
+    fn excess(&mut self, _point: usize) -> Option<f64> {
+        None
+    }
+
+    /// The normal score of P(Y ≤ `count`), if the law of a future count depends on the current data.
+    fn count_score(&mut self, _point: usize, _count: f64) -> Option<f64> {
+        None
+    }
 }
 
 /// A statistic for a continuous future value, as a function of a working value w.
@@ -78,6 +120,11 @@ pub trait Continuous: Simulate {
     /// The calibrations that apply, best first.
     fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>>;
 
+    /// A quantile of the future values that the resampler draws.
+    fn future_at(&self, point: usize, p: Probability) -> f64 {
+        self.fitted(point).quantile(p)
+    }
+
     /// The fitted median.
     fn estimate(&self, point: usize) -> f64 {
         self.value(point, self.fitted(point).quantile(Probability::HALF))
@@ -97,6 +144,11 @@ pub trait Continuous: Simulate {
 /// A statistic for a future count.
 pub trait Discrete: Simulate {
     fn zeta(&self, point: usize, y: f64) -> Result<f64>;
+
+    /// Values between which ζ lies, if they cost much less than ζ does.
+    fn zeta_between(&self, _point: usize, _y: f64) -> Option<Ends> {
+        None
+    }
 
     /// The fitted mean, where ζ is zero.
     fn mean(&self, point: usize) -> f64;

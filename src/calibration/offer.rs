@@ -2,6 +2,7 @@
 
 use super::{Calibration, Report};
 use crate::error::{Result, quoted, refuse};
+use crate::numeric::law::Probability;
 use crate::numeric::newton::no_maximum;
 use crate::prediction::Interval;
 use crate::request::{Method, Request, Side};
@@ -11,6 +12,8 @@ use std::ops::Range;
 
 /// The work that one bound stands for, when looking for an interrupt.
 const WORK_PER_BOUND: usize = 1024;
+/// In a smaller tail the default B leaves under 50 replicates. Just under 0.005, for rounding.
+const DEEP_TAIL: f64 = 0.004_999_999;
 
 /// What a calibration is asked.
 #[derive(Clone, Copy)]
@@ -19,11 +22,24 @@ pub struct Question<'a> {
     pub plan: &'a Plan,
     /// Whether simulated bounds get their standard errors, which triples the cost of inversion.
     pub standard_errors: bool,
+    /// Whether the integrated bootstrap comes before the plain one.
+    pub integrates: bool,
 }
 
 impl<'a> Question<'a> {
     pub fn new(request: &'a Request, plan: &'a Plan) -> Self {
-        Self { request, plan, standard_errors: true }
+        let is_deep = |level: Probability| request.tail(level) < DEEP_TAIL;
+        let integrates = request.adaptive && request.probabilities().any(is_deep);
+        Self { request, plan, standard_errors: true, integrates }
+    }
+
+    /// Prefers the integrated bootstrap if `it_suits`, unless the request sets B.
+    pub fn integrating_if(self, it_suits: impl FnOnce() -> bool) -> Self {
+        Self { integrates: self.integrates || (self.request.adaptive && it_suits()), ..self }
+    }
+
+    pub fn in_order<T>(&self, plain: T, integrated: T) -> [T; 2] {
+        if self.integrates { [integrated, plain] } else { [plain, integrated] }
     }
 
     pub fn side(&self) -> Side {
@@ -130,7 +146,13 @@ impl<'a> Offer<'a> {
             }
             Ok(())
         })?;
-        Ok(Answer { method: self.method, intervals, report })
+        let was_plain = report.simulation.is_some_and(|simulation| simulation.tail_error.is_none());
+        let method = if self.method == Method::Integrated && was_plain {
+            Method::Bootstrap
+        } else {
+            self.method
+        };
+        Ok(Answer { method, intervals, report })
     }
 
     /// The p-value of each `y`, which is one for each of several points, or any number for one.

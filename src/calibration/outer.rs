@@ -2,7 +2,7 @@
 
 use super::limit::ChiSquare;
 use super::model::Discrete;
-use super::{Bounds, Calibration, Offer, Report, StatisticLaw, Thresholds};
+use super::{Bounds, Calibration, Offer, Question, Report, StatisticLaw, Thresholds};
 use crate::error::Result;
 use crate::numeric::law::Probability;
 use crate::request::Method;
@@ -14,11 +14,15 @@ pub struct Outer<A, B>(pub A, pub B);
 /// A simulated law of a count's ζ. Where the fit is degenerate, as after no events, there is nothing
 /// to resample, and the outer of it and χ²(1) is taken.
 pub struct Guarded<'a, L> {
-    pub outer: Outer<L, ChiSquare<'a>>,
-    pub plain: &'a dyn Discrete,
+    outer: Outer<L, ChiSquare<'a>>,
+    plain: &'a dyn Discrete,
 }
 
-impl<L: StatisticLaw> Guarded<'_, L> {
+impl<'a, L: StatisticLaw> Guarded<'a, L> {
+    pub fn new(simulated: L, plain: &'a dyn Discrete, question: Question<'a>) -> Self {
+        Self { outer: Outer(simulated, ChiSquare(question)), plain }
+    }
+
     fn at(&self, point: usize) -> &dyn StatisticLaw {
         if self.plain.is_degenerate(point) { &self.outer } else { &self.outer.0 }
     }

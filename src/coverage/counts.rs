@@ -82,7 +82,7 @@ pub(super) fn enumerate(
     };
     let futures: Vec<Lattice> =
         template.new_sizes.iter().map(|&size| law.lattice(size, rate)).collect();
-    let draws = request.method == Method::Bootstrap;
+    let draws = matches!(request.method, Method::Bootstrap | Method::Integrated);
     let outcomes =
         judge_all(possible.len(), futures.len() * request.levels.len(), |index, outcomes| {
             let own = if draws { streams(request, index)?.1 } else { request.clone() };

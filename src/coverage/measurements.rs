@@ -5,7 +5,7 @@ use super::{Coverage, Found, Outcome, Trial, judge_all, streams};
 use crate::analysis::measurements::Measurements;
 use crate::calibration::inversion::Curve;
 use crate::calibration::offer::Answer;
-use crate::calibration::{Offer, Question, bootstrap};
+use crate::calibration::{Offer, Question, Simulation, bootstrap};
 use crate::error::{Error, Result, refuse};
 use crate::likelihood::gamma_link::GammaLink;
 use crate::numeric::law::{Law, Truncated};
@@ -127,7 +127,6 @@ impl Measurements<'_> {
 /// One large simulation of a pivot's thresholds, which serves every data set.
 struct SharedPivot {
     answer: Answer,
-    replicates: usize,
 }
 
 impl SharedPivot {
@@ -145,16 +144,30 @@ impl SharedPivot {
         let analysis = template.on(population, &drawn);
         // An error that is not this data set's alone will be met again with the others.
         let Ok(model) = analysis.model() else { return Ok(None) };
-        let method =
-            Offer::choose(model.offers(Question::new(request, plan)), request.method)?.method;
-        if method != Method::Bootstrap || !model.is_pivot() || trial.baseline.is_some() {
+        let question = analysis.question(request, plan, &analysis.tally()?);
+        let method = Offer::choose(model.offers(question), request.method)?.method;
+        let is_simulated = matches!(method, Method::Bootstrap | Method::Integrated);
+        if !is_simulated || !model.is_pivot() || trial.baseline.is_some() {
             return Ok(None);
         }
-        bootstrap::check(request)?;
-        own.replicates =
-            request.replicates.max(SHARED_REPLICATES.min(request.replicates * trial.samples));
-        let answer = analysis.answer(&*model, Question::new(&own, plan))?;
-        Ok(Some(Self { answer, replicates: own.replicates }))
+        if method == Method::Bootstrap {
+            bootstrap::check(request)?;
+            own.replicates =
+                request.replicates.max(SHARED_REPLICATES.min(request.replicates * trial.samples));
+        }
+        let answer = analysis.answer(&*model, Question { request: &own, ..question })?;
+        Ok(Some(Self { answer }))
+    }
+
+    /// The error that all data sets share in a coverage of `p`.
+    fn error(&self, p: f64) -> f64 {
+        match self.answer.report.simulation {
+            Some(Simulation { tail_error: Some(share), .. }) => share * p.min(1.0 - p),
+            Some(Simulation { replicates, .. }) => {
+                ((p * (1.0 - p)).max(0.0) / replicates as f64).sqrt()
+            }
+            None => 0.0,
+        }
     }
 
     fn apply(&self, model: &dyn Continuous) -> Result<Found> {
@@ -195,8 +208,10 @@ pub(super) fn run(
                 if let Some(shared) = shared.as_ref().filter(|_| model.is_pivot()) {
                     shared.apply(&*model)?
                 } else {
-                    let question =
-                        Question { standard_errors: false, ..Question::new(&own, &plan) };
+                    let question = Question {
+                        standard_errors: false,
+                        ..analysis.question(&own, &plan, &analysis.tally()?)
+                    };
                     let answer = analysis.answer(&*model, question)?;
                     Found::new(&answer.intervals, answer.method)
                 }
@@ -209,10 +224,9 @@ pub(super) fn run(
         Ok(found.method)
     })?;
     let mut summary = outcomes.summarise(request, None);
-    for (result, SharedPivot { replicates, .. }) in summary.iter_mut().zip(shared.iter().cycle()) {
-        // All samples share the error of the one simulation.
+    for (result, shared) in summary.iter_mut().zip(shared.iter().cycle()) {
         for (error, p) in result.standard_errors.iter_mut().zip(result.coverage) {
-            *error = error.hypot(((p * (1.0 - p)).max(0.0) / *replicates as f64).sqrt());
+            *error = error.hypot(shared.error(p));
         }
     }
     Ok(summary)

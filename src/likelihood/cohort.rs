@@ -2,8 +2,9 @@
 
 use super::hazard::{Surface, UnitLaw};
 use crate::numeric::lattice::Trials;
-use crate::numeric::law::Probability;
+use crate::numeric::law::{LogTails, Probability};
 use crate::numeric::newton::Derivatives;
+use crate::numeric::normal;
 use crate::numeric::special::ln_one_minus_exp;
 use crate::numeric::standard::Standard;
 use crate::numeric::taylor::Taylor;
@@ -17,6 +18,8 @@ const MOST_HAZARD: f64 = 600.0;
 const TILT_TOLERANCE: f64 = 1e-6;
 /// A longer step in the log tilt could overflow the odds.
 const LONGEST_TILT_STEP: f64 = 50.0;
+/// Nearer the mean than this, rounding swamps the saddlepoint's correction.
+const LEAST_ROOT: f64 = 0.01;
 
 /// log(1 − eˣ) for x < 0, with its derivatives.
 #[inline]
@@ -102,6 +105,29 @@ impl Risks {
             factor = if next > low && next < high { next } else { low.sqrt() * high.sqrt() };
         }
         f64::NAN
+    }
+
+    /// The normal score of the chance of at most `count` failures, by the saddlepoint of Lugannani
+    /// and Rice (1980) with the second continuity correction of Daniels (1987).
+    pub fn score(&self, count: f64) -> f64 {
+        if count == 0.0 {
+            let ln_none = self.trials.iter().map(|trials| trials.count * trials.chance.ln_above());
+            return normal::quantile(LogTails::from_below(ln_none.sum()).exp());
+        }
+        let y = count + 0.5;
+        let factor = self.tilt(y, self.trials.iter().map(|trials| trials.count).sum());
+        let (mut cost, mut variance) = (y * factor.ln(), 0.0);
+        for Trials { count, chance } in &self.trials {
+            let mix = chance.above + factor * chance.below;
+            cost -= count * mix.ln();
+            variance += count * factor * chance.below * chance.above / (mix * mix);
+        }
+        let root = (2.0 * cost).max(0.0).sqrt().copysign(factor - 1.0);
+        if root.abs() < LEAST_ROOT {
+            root
+        } else {
+            normal::modified_root(root, factor.ln(), variance)
+        }
     }
 
     /// −R(y, θ) for the loaded `cohorts`, with its derivatives.

@@ -14,6 +14,8 @@ const WIDENINGS: [f64; 3] = [1.0, 0.1, 1e-3];
 /// In the gamma's log λ: about a standard error from a dozen values, and a shape of 10³⁵.
 const FIRST_SHAPE_STEP: f64 = 0.2;
 const SHAPE_REACH: f64 = 40.0;
+/// Wide enough that rounding does not reach a curvature, and narrow enough for a slope to 10⁻⁸.
+const SHAPE_DIFFERENCE: f64 = 2e-4;
 
 /// The shape of a family's law on the scale of y or log y.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,6 +25,17 @@ pub enum Shape {
     Gamma,
     /// The log-gamma law with σ and λ both free.
     GeneralizedGamma,
+}
+
+impl Shape {
+    /// About how many fits at a fixed shape one maximum takes.
+    pub fn fits_in_profile(self) -> f64 {
+        match self {
+            Self::Known(_) => 1.0,
+            Self::Gamma => 10.0,
+            Self::GeneralizedGamma => 40.0,
+        }
+    }
 }
 
 /// Which parameters a fit may move besides the locations.
@@ -83,6 +96,8 @@ pub struct Fitter {
     pub form: Form,
     /// Whether a shape is wanted to full accuracy, not only the maximum's value.
     pub polish: bool,
+    /// Whether a shape with one maximum moves with the other parameters, instead of being profiled.
+    pub joint: bool,
     newton: Newton,
     scratch: Scratch,
     start: Vec<f64>,
@@ -93,6 +108,7 @@ impl Fitter {
         Self {
             form,
             polish: false,
+            joint: false,
             newton: Newton::default(),
             scratch: Scratch::default(),
             start: Vec::new(),
@@ -104,7 +120,53 @@ impl Fitter {
     pub fn maximise(&mut self, table: &Table, fit: &mut Fit, mut term: impl Term) -> Result<()> {
         match self.form.shape {
             Shape::Known(_) => self.at_fixed_shape(table, fit, &mut term),
-            Shape::Gamma | Shape::GeneralizedGamma => self.over_shapes(table, fit, &mut term),
+            shape => {
+                let is_done =
+                    self.joint && shape == Shape::Gamma && self.jointly(table, fit, &mut term)?;
+                if is_done { Ok(()) } else { self.over_shapes(table, fit, &mut term) }
+            }
+        }
+    }
+
+    /// Newton's method in the shape too, whose derivatives are differences. If it finds no maximum,
+    /// `fit` is left as it was and this is false.
+    fn jointly(&mut self, table: &Table, fit: &mut Fit, term: &mut impl Term) -> Result<bool> {
+        let (form, size) = (self.form, fit.theta.len());
+        let (mut all, mut moved) =
+            ([&[fit.law.lambda().ln()], &fit.theta[..]].concat(), fit.clone());
+        let place = |moved: &mut Fit, all: &[f64], step: f64| {
+            moved.theta.copy_from_slice(&all[1..]);
+            moved.law = Standard::log_gamma((all[0] + step).exp());
+            moved.theta[size - 1] = form.unit / moved.law.lambda();
+        };
+        let mut parts: [Derivatives; 3] = Default::default();
+        let maximum = self.newton.maximise(
+            &mut all,
+            size + usize::from(form.scale_moves()),
+            |all, derivatives| {
+                checkpoint(3 * table.len())?;
+                let mut values = [-SHAPE_DIFFERENCE, 0.0, SHAPE_DIFFERENCE];
+                for (value, part) in values.iter_mut().zip(&mut parts) {
+                    place(&mut moved, all, *value);
+                    part.reset(size);
+                    *value = table.ln_likelihood(moved.law, &moved.theta, part, &mut self.scratch);
+                    if !value.is_finite() {
+                        return Ok(f64::NEG_INFINITY);
+                    }
+                    *value += term(moved.law, &moved.theta, part);
+                }
+                derivatives.border(values, &parts, SHAPE_DIFFERENCE);
+                Ok(values[1])
+            },
+        );
+        match maximum {
+            Ok(maximum) if maximum.attained => {
+                place(fit, &all, 0.0);
+                fit.value = maximum.value;
+                Ok(true)
+            }
+            Ok(_) | Err(Error::NoFit(_)) => Ok(false),
+            Err(error) => Err(error),
         }
     }
 

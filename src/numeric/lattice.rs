@@ -151,6 +151,21 @@ impl Lattice {
         }
     }
 
+    /// The normal score of the mass at or below a count, as a function that is cheap to call.
+    pub fn into_scores(self) -> Box<dyn Fn(f64) -> f64 + Send + Sync> {
+        let Self::Table { first, masses } = self else {
+            return Box::new(move |count| normal::quantile(self.tails(count)));
+        };
+        let mut tails = vec![Probability { below: 0.0, above: 0.0 }; masses.len() + 1];
+        for (low, high) in (0..masses.len()).zip((0..masses.len()).rev()) {
+            tails[low + 1].below = tails[low].below + masses[low];
+            tails[high].above = tails[high + 1].above + masses[high];
+        }
+        Box::new(move |count| {
+            normal::quantile(tails[(count - first + 1.0).clamp(0.0, masses.len() as f64) as usize])
+        })
+    }
+
     /// The mass from `lower` to `upper`, both included.
     pub fn between(&self, lower: f64, upper: f64) -> f64 {
         self.tails(lower - 1.0).up_to(self.tails(upper)).max(0.0)

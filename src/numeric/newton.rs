@@ -61,6 +61,19 @@ impl Derivatives {
         self.add_outer(row, row, second);
     }
 
+    /// Becomes the derivatives in one more parameter, put first, from the `values` and the other
+    /// parameters' derivatives at three places a `step` apart in it.
+    pub fn border(&mut self, values: [f64; 3], [before, at, after]: &[Self; 3], step: f64) {
+        let size = at.gradient.len();
+        self.gradient[0] = 0.5 * (values[2] - values[0]) / step;
+        self.gradient[1..].copy_from_slice(&at.gradient);
+        self.information[0] = (2.0 * values[1] - values[0] - values[2]) / (step * step);
+        for (j, row) in self.information.chunks_mut(size + 1).skip(1).enumerate() {
+            row[0] = 0.5 * (before.gradient[j] - after.gradient[j]) / step;
+            row[1..].copy_from_slice(&at.information[j * size..][..size]);
+        }
+    }
+
     /// The factors of the information, if it is positive definite.
     pub fn factorised(&self) -> Option<Ldl> {
         let (mut factor, size) = (Ldl::default(), self.gradient.len());

@@ -38,3 +38,8 @@ pub fn quantile(p: Probability) -> f64 {
     let size = SQRT_2 * statrs::function::erf::erfc_inv(2.0 * p.below.min(p.above));
     size.copysign(p.below - p.above)
 }
+
+/// A count's saddlepoint score, r + log(u/r)/r with u = 2 sinh(tilt/2) √variance.
+pub fn modified_root(root: f64, tilt: f64, variance: f64) -> f64 {
+    root + ((2.0 * (0.5 * tilt).sinh() / root).abs().ln() + 0.5 * variance.ln()) / root
+}

@@ -3,6 +3,7 @@
 pub mod at_risk;
 pub mod axis;
 pub mod censoring_times;
+pub mod condense;
 pub mod empirical;
 pub mod regression;
 pub mod scheme;

@@ -136,6 +136,13 @@ impl<'a> Regression<'a> {
 
     /// Checks the designs against data with `rows` rows, of which `used` count.
     pub(crate) fn check(&self, rows: usize, used: impl Iterator<Item = usize>) -> Result<()> {
+        if self.columns > 0 {
+            self.data.check("data", (rows, self.columns), used)?;
+        }
+        self.check_new()
+    }
+
+    pub(crate) fn check_new(&self) -> Result<()> {
         if self.columns == 0 {
             refuse!(Argument, "The model has no coefficients. Add an intercept or a predictor.");
         }
@@ -145,7 +152,6 @@ impl<'a> Regression<'a> {
         if !(0.0..1.0).contains(&self.rank_tolerance) {
             refuse!(Argument, "The rank tolerance must be from 0 to below 1. Try 1e-7.");
         }
-        self.data.check("data", (rows, self.columns), used)?;
         self.new.check("newdata", (self.points(), self.columns), 0..self.points())
     }
 

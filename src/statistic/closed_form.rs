@@ -1,9 +1,9 @@
 //! The model behind every closed form: ζ is a known function of a pivot with a known law.
 
-use super::{Continuous, Estimates, Resampler, Simulate};
+use super::{Continuous, Effort, Estimates, Resampler, Simulate};
 use crate::calibration::{Offer, Question, exact, general_offers};
 use crate::error::Result;
-use crate::numeric::law::Law;
+use crate::numeric::law::{Law, Probability};
 use crate::numeric::random::Stream;
 use crate::numeric::special::{ln_one_minus_exp, softplus};
 use crate::numeric::standard::Scaled;
@@ -15,8 +15,16 @@ pub trait Pivot: Law + Sync + Sized {
 
     fn draw_data(&self, stream: &mut Stream) -> Sufficient;
 
-    /// The pivot of a new value against those statistics.
-    fn draw_future(&self, data: Sufficient, stream: &mut Stream) -> f64;
+    /// The law of a standard future value.
+    fn future_law(&self) -> Scaled;
+
+    fn draw_future(&self, stream: &mut Stream) -> f64 {
+        let law = self.future_law();
+        law.at(law.standard.draw(stream))
+    }
+
+    /// The pivot of a standard future value against those statistics.
+    fn pivot(&self, data: Sufficient, future: f64) -> f64;
 
     /// The exact calibration of a plan, if there is one.
     fn plan_offer<'a>(_: &'a ClosedForm<Self>, _: Question<'a>) -> Option<Offer<'a>> {
@@ -85,6 +93,10 @@ impl<P: Pivot> Continuous for ClosedForm<P> {
         self.estimates.clone()
     }
 
+    fn future_at(&self, point: usize, p: Probability) -> f64 {
+        self.points[point].pivot.future_law().quantile(p)
+    }
+
     fn is_pivot(&self) -> bool {
         true
     }
@@ -104,6 +116,10 @@ impl<P: Pivot> Simulate for ClosedForm<P> {
         self.points.len()
     }
 
+    fn effort(&self) -> Effort {
+        Effort { draw: 60.0, zeta: 60.0 }
+    }
+
     fn resampler(&self) -> Box<dyn Resampler + '_> {
         Box::new(Replicates { points: &self.points, data: Sufficient::default() })
     }
@@ -121,10 +137,11 @@ impl<P: Pivot> Resampler for Replicates<'_, P> {
     }
 
     fn future(&mut self, point: usize, stream: &mut Stream) -> Result<f64> {
-        Ok(self.points[point].pivot.draw_future(self.data, stream))
+        Ok(self.points[point].pivot.draw_future(stream))
     }
 
     fn zeta(&mut self, point: usize, future: f64) -> Result<f64> {
-        Ok(self.points[point].pivot.zeta(future))
+        let pivot = &self.points[point].pivot;
+        Ok(pivot.zeta(pivot.pivot(self.data, future)))
     }
 }

@@ -4,12 +4,12 @@
 //! cohorts whose risks follow from θ.
 
 use super::location_scale::fit_rows;
-use super::{Discrete, Estimates, Problem, Resampler, Simulate, signed};
+use super::{Discrete, Effort, Estimates, Problem, Resampler, Simulate, row_effort, signed};
 use crate::calibration::bootstrap::{self, Bootstrap};
 use crate::calibration::count_inversion::{CountStatistic, WithTies};
 use crate::calibration::limit::{self, ChiSquare};
 use crate::calibration::outer::Outer;
-use crate::calibration::{Offer, Question, plugin};
+use crate::calibration::{Offer, Question, count_bootstraps, integrated, plugin};
 use crate::error::{Error, Result, refuse};
 use crate::likelihood::cohort::Risks;
 use crate::likelihood::fitter::{Fit, Fitter, Form, Shape, no_term};
@@ -25,10 +25,16 @@ use crate::runtime::checkpoint;
 use crate::sample::Row;
 use crate::sample::at_risk::{Cohort, Period};
 use crate::sample::axis::Axis;
+use crate::sample::condense::{condensed, condensed_values};
 use crate::sample::regression::{Basis, Covariates};
 use crate::sample::scheme::Scheme;
 use crate::sample::simulator::{Replicate, Simulator};
 
+/// In the outer of two bounds the simulation only corrects χ²(1), so it is asked for no more than the
+/// plain bootstrap gives at its default B: a tail of 0.025 to this share of itself.
+const OUTER_PRECISION: f64 = 0.06;
+/// More exact failures than this are worth condensing.
+const MANY_FAILURES: usize = 150;
 /// An inverse scale that stands for 0, which is outside the likelihood's domain.
 const FLATTEST: f64 = 1e-12;
 
@@ -92,6 +98,8 @@ pub struct FleetModel {
     /// The observed cohorts in each period.
     pub cohorts: Vec<Vec<Cohort>>,
     pub simulator: Simulator,
+    /// The same with its survivors' ages condensed, if they are many.
+    quick_simulator: Option<Simulator>,
     observed: Solver,
     least_failures: f64,
     footprint: usize,
@@ -124,8 +132,12 @@ impl FleetModel {
         let (axis, rows, basis, ml) = fit_rows(problem, Shape::Known(law), known_scale)?;
         // No unit in service is older than the oldest one seen.
         let oldest = axis.working(problem.tally.greatest);
-        let scheme = Scheme::infer(&rows, axis, problem.stops_at_failure, oldest);
-        let simulator = Simulator::new(scheme, law, ml.locations(&basis), ml.scale);
+        let simulator = |rows: &[Row]| {
+            let scheme = Scheme::infer(rows, axis, problem.stops_at_failure, oldest);
+            Simulator::new(scheme, law, ml.locations(&basis), ml.scale)
+        };
+        let quick_simulator = condensed(&rows, ml.scale).map(|rows| simulator(&rows));
+        let simulator = simulator(&rows);
         let standardise =
             |row: &Row| Row { lower: simulator.law(0).standardise(row.lower), ..*row };
         let standardised: Vec<Row> = rows.iter().map(standardise).collect();
@@ -140,7 +152,17 @@ impl FleetModel {
         };
         observed.fitter.maximise(&ml.table, &mut observed.ml, no_term)?;
         let footprint = 8 * (failures as usize + rows.len());
-        Ok(Self { ml, basis, periods, cohorts, simulator, observed, least_failures, footprint })
+        Ok(Self {
+            ml,
+            basis,
+            periods,
+            cohorts,
+            simulator,
+            quick_simulator,
+            observed,
+            least_failures,
+            footprint,
+        })
     }
 
     /// The risks of `cohorts` under parameters relative to the ML fit.
@@ -162,11 +184,15 @@ impl FleetModel {
     pub fn replicates(&self) -> Replicates<'_> {
         Replicates {
             model: self,
+            simulator: &self.simulator,
+            is_quick: false,
             start: self.ml.start(),
             replicate: Replicate::default(),
             table: Table::default(),
             solver: self.observed.clone(),
+            point: None,
             cohorts: Vec::new(),
+            risks: Risks::default(),
         }
     }
 }
@@ -194,17 +220,26 @@ impl Discrete for FleetModel {
 
     fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
         let statistic = CountStatistic::new(self);
-        let outer = statistic.offer(question, Method::Outer, move |model, points| {
-            Ok(Outer(WithTies(Bootstrap::new(model, question, points)?), ChiSquare(question)))
-        });
-        [
-            outer.in_blocks(bootstrap::block(question)),
-            limit::count_offer(statistic, question),
-            bootstrap::count_offer(statistic, question),
-        ]
-        .into_iter()
-        .chain(plugin::count_offer(self, question))
-        .collect()
+        let outer = if question.integrates {
+            let law = move |model, points| {
+                Ok(Outer(
+                    integrated::of_counts(model, question, points, OUTER_PRECISION)?,
+                    ChiSquare(question),
+                ))
+            };
+            statistic
+                .offer(question, Method::Outer, law)
+                .in_blocks(integrated::block(self, question))
+        } else {
+            let law = move |model: &dyn Discrete, points| {
+                Ok(Outer(WithTies(Bootstrap::new(model, question, points)?), ChiSquare(question)))
+            };
+            statistic.offer(question, Method::Outer, law).in_blocks(bootstrap::block(question))
+        };
+        let others = count_bootstraps(statistic, question)
+            .into_iter()
+            .chain(plugin::count_offer(self, question));
+        [outer, limit::count_offer(statistic, question)].into_iter().chain(others).collect()
     }
 }
 
@@ -217,22 +252,45 @@ impl Simulate for FleetModel {
         self.footprint
     }
 
+    fn effort(&self) -> Effort {
+        let cohorts = self.cohorts.iter().map(Vec::len).max().unwrap_or(0);
+        Effort::per_row(self.footprint / 8 + 8 * cohorts, 0.5 * row_effort(self.basis.data.width))
+    }
+
     fn resampler(&self) -> Box<dyn Resampler + '_> {
         Box::new(self.replicates())
+    }
+
+    fn quick_resampler(&self) -> Box<dyn Resampler + '_> {
+        let simulator = self.quick_simulator.as_ref().unwrap_or(&self.simulator);
+        Box::new(Replicates { simulator, is_quick: true, ..self.replicates() })
     }
 }
 
 pub struct Replicates<'a> {
     model: &'a FleetModel,
+    simulator: &'a Simulator,
+    is_quick: bool,
     start: Fit,
     replicate: Replicate,
     table: Table,
     pub solver: Solver,
-    /// The replicate's cohorts at the point of the last future value.
+    /// The point last asked about, with the replicate's cohorts there and their true risks.
+    point: Option<usize>,
     cohorts: Vec<Cohort>,
+    risks: Risks,
 }
 
 impl Replicates<'_> {
+    fn turn_to(&mut self, point: usize) {
+        if self.point.replace(point) != Some(point) {
+            let FleetModel { periods, simulator, basis, ml, .. } = self.model;
+            self.cohorts.clear();
+            self.cohorts.extend(cohorts(periods[point], &self.replicate.censored, simulator));
+            self.risks.load(&self.cohorts, &basis.data, ml.law, &self.start.theta);
+        }
+    }
+
     /// The law of the last future count under the replicate's own fit.
     pub fn refitted(&self) -> Result<Lattice> {
         Lattice::binomial_sum(&self.model.risks(&self.cohorts, &self.solver.ml.theta).trials)
@@ -241,28 +299,49 @@ impl Replicates<'_> {
 
 impl Resampler for Replicates<'_> {
     fn redraw(&mut self, stream: &mut Stream) -> Result<()> {
-        let FleetModel { simulator, basis, ml, least_failures, .. } = self.model;
-        simulator.draw(stream, &mut self.replicate);
+        let FleetModel { basis, ml, least_failures, .. } = self.model;
+        self.simulator.draw(stream, &mut self.replicate);
+        self.point = None;
         let inspected =
             self.replicate.censored.iter().filter(|row| !row.is_survivor()).map(|row| row.weight);
         if self.replicate.exact.len() as f64 + inspected.sum::<f64>() < *least_failures {
             refuse!(NoFit, "Too few failures.");
         }
         check_fit_exists(self.replicate.rows(), !ml.form.scale_known)?;
-        self.table.load(self.replicate.rows(), &basis.data);
+        if self.is_quick && basis.is_one_sample() && self.replicate.exact.len() > MANY_FAILURES {
+            let rows = condensed_values(&mut self.replicate.exact).into_iter();
+            self.table.load(rows.chain(self.replicate.censored.iter().copied()), &basis.data);
+        } else {
+            self.table.load(self.replicate.rows(), &basis.data);
+        }
         self.solver.ml.restart_from(&self.start);
         self.solver.fitter.maximise(&self.table, &mut self.solver.ml, no_term)
     }
 
     fn future(&mut self, point: usize, stream: &mut Stream) -> Result<f64> {
-        let FleetModel { periods, simulator, basis, ml, .. } = self.model;
-        self.cohorts.clear();
-        self.cohorts.extend(cohorts(periods[point], &self.replicate.censored, simulator));
-        self.solver.risks.load(&self.cohorts, &basis.data, ml.law, &self.start.theta);
-        Ok(stream.binomial_sum(&self.solver.risks.trials))
+        self.turn_to(point);
+        Ok(stream.binomial_sum(&self.risks.trials))
     }
 
-    fn zeta(&mut self, _: usize, future: f64) -> Result<f64> {
+    fn zeta(&mut self, point: usize, future: f64) -> Result<f64> {
+        self.turn_to(point);
         self.solver.zeta(&self.table, &self.cohorts, &self.model.basis.data, future)
+    }
+
+    fn most(&mut self, point: usize) -> Option<f64> {
+        self.turn_to(point);
+        Some(self.cohorts.iter().fold(0.0, |sum: f64, cohort| sum + cohort.units).round())
+    }
+
+    fn excess(&mut self, point: usize) -> Option<f64> {
+        self.turn_to(point);
+        let Solver { risks, ml, .. } = &mut self.solver;
+        risks.load(&self.cohorts, &self.model.basis.data, ml.law, &ml.theta);
+        Some(risks.expected() - self.risks.expected())
+    }
+
+    fn count_score(&mut self, point: usize, count: f64) -> Option<f64> {
+        self.turn_to(point);
+        Some(self.risks.score(count))
     }
 }

@@ -1,6 +1,6 @@
 //! One complete gamma sample of unknown shape, through its two sufficient statistics.
 
-use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate, signed};
+use super::{Continuous, Effort, Estimates, Model, Problem, Resampler, Simulate, signed};
 use crate::calibration::conditional_gamma::{self, GammaSummary};
 use crate::calibration::{Offer, Question, general_offers};
 use crate::error::Result;
@@ -120,6 +120,10 @@ impl Simulate for Gamma {
 
     fn footprint(&self) -> usize {
         self.observed.summary.units as usize
+    }
+
+    fn effort(&self) -> Effort {
+        Effort { draw: 100.0 + 25.0 * self.observed.summary.units, zeta: 100.0 }
     }
 
     fn resampler(&self) -> Box<dyn Resampler + '_> {

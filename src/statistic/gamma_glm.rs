@@ -1,7 +1,9 @@
 //! Gamma regression of complete data. The full model frees the new observation's mean.
 
 use super::gamma::profile;
-use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate, signed};
+use super::{
+    Continuous, Effort, Estimates, Model, Problem, Resampler, Simulate, row_effort, signed,
+};
 use crate::calibration::{Offer, Question, general_offers};
 use crate::error::{Result, refuse};
 use crate::likelihood::gamma_link::GammaLink;
@@ -190,6 +192,10 @@ impl Simulate for GammaGlm {
 
     fn footprint(&self) -> usize {
         8 * self.units as usize
+    }
+
+    fn effort(&self) -> Effort {
+        Effort::per_row(self.units as usize, row_effort(self.basis.data.width))
     }
 
     fn resampler(&self) -> Box<dyn Resampler + '_> {

@@ -4,7 +4,7 @@
 //! maximum in nearly closed form, which leaves a global search over c alone.
 
 use super::location_scale::shape_warnings;
-use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate, signed};
+use super::{Continuous, Effort, Estimates, Model, Problem, Resampler, Simulate, signed};
 use crate::calibration::{Offer, Question, general_offers};
 use crate::error::Result;
 use crate::likelihood::fitter::LAMBDA_BOUND;
@@ -177,6 +177,10 @@ impl Simulate for GeneralizedGamma {
 
     fn footprint(&self) -> usize {
         6 * self.units
+    }
+
+    fn effort(&self) -> Effort {
+        Effort::per_row(self.units, 150.0)
     }
 
     fn resampler(&self) -> Box<dyn Resampler + '_> {

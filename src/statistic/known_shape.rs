@@ -38,8 +38,16 @@ impl Pivot for MeanRatio {
         Sufficient { location: stream.ln_unit_gamma(self.data), scale: 1.0 }
     }
 
-    fn draw_future(&self, data: Sufficient, stream: &mut Stream) -> f64 {
-        stream.ln_unit_gamma(self.future) - data.location
+    fn future_law(&self) -> Scaled {
+        Scaled::ln_unit_gamma(self.future)
+    }
+
+    fn draw_future(&self, stream: &mut Stream) -> f64 {
+        stream.ln_unit_gamma(self.future)
+    }
+
+    fn pivot(&self, data: Sufficient, future: f64) -> f64 {
+        future - data.location
     }
 }
 

@@ -16,7 +16,7 @@ pub mod normal;
 pub mod threshold;
 pub mod two_counts;
 
-pub use crate::calibration::model::{Continuous, Discrete, Estimates, Resampler, Simulate};
+pub use crate::calibration::model::{Continuous, Discrete, Effort, Estimates, Resampler, Simulate};
 
 use crate::error::{Result, refuse, show};
 use crate::sample::axis::Axis;
@@ -88,4 +88,9 @@ pub type Model<'a> = Box<dyn Continuous + 'a>;
 #[inline]
 pub fn signed(fall: f64, side: f64) -> f64 {
     (if fall < 0.0 { 0.0 } else { 2.0 * fall }).copysign(side)
+}
+
+/// Rough nanoseconds for each row of a Newton fit with this many coefficients.
+pub fn row_effort(coefficients: usize) -> f64 {
+    50.0 + 3.0 * (coefficients * coefficients) as f64
 }

@@ -3,7 +3,7 @@
 //! With T the total time on test, D = 2 log(1 + T/y), which bounds life from below only. The bound
 //! is that of a test whose next instant brought the first failure: y/T ~ F(2, 2).
 
-use super::{Continuous, Estimates, Model, Resampler, Simulate};
+use super::{Continuous, Effort, Estimates, Model, Resampler, Simulate};
 use crate::calibration::{Bounds, Calibration, Offer, Question, Report};
 use crate::error::{Result, refuse};
 use crate::numeric::ends::Ends;
@@ -74,6 +74,10 @@ impl Continuous for NoFailure {
 impl Simulate for NoFailure {
     fn points(&self) -> usize {
         self.one_failure.points()
+    }
+
+    fn effort(&self) -> Effort {
+        self.one_failure.effort()
     }
 
     fn resampler(&self) -> Box<dyn Resampler + '_> {

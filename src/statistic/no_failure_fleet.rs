@@ -4,7 +4,7 @@
 //! time so far, and the new exposure is what the units at risk will add to it.
 
 use super::two_counts::TwoCounts;
-use super::{Discrete, Estimates, Resampler, Simulate};
+use super::{Discrete, Effort, Estimates, Resampler, Simulate};
 use crate::calibration::{Offer, Question, conditional_counts};
 use crate::error::Result;
 use crate::likelihood::count::CountLaw;
@@ -63,6 +63,10 @@ impl Discrete for NoFailureFleet {
 impl Simulate for NoFailureFleet {
     fn points(&self) -> usize {
         self.exposures.len()
+    }
+
+    fn effort(&self) -> Effort {
+        self.counts.effort()
     }
 
     fn resampler(&self) -> Box<dyn Resampler + '_> {

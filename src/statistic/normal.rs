@@ -48,9 +48,13 @@ impl Pivot for Studentized {
         Sufficient { location: stream.normal(), scale: (0.5 * ln_variance).exp() }
     }
 
-    fn draw_future(&self, data: Sufficient, stream: &mut Stream) -> f64 {
+    fn future_law(&self) -> Scaled {
+        Scaled::unit(Standard::Normal)
+    }
+
+    fn pivot(&self, data: Sufficient, future: f64) -> f64 {
         let error = self.errors.leverage.sqrt() * data.location;
-        (stream.normal() - error) / (data.scale * self.errors.inflation())
+        (future - error) / (data.scale * self.errors.inflation())
     }
 
     fn plan_offer<'a>(model: &'a ClosedForm<Self>, question: Question<'a>) -> Option<Offer<'a>> {

@@ -37,8 +37,12 @@ impl Pivot for OverMaximum {
         Sufficient { location: -stream.exponential() / self.n, scale: 1.0 }
     }
 
-    fn draw_future(&self, data: Sufficient, stream: &mut Stream) -> f64 {
-        -stream.exponential() - data.location
+    fn future_law(&self) -> Scaled {
+        Scaled::unit(Standard::MirroredExponential)
+    }
+
+    fn pivot(&self, data: Sufficient, future: f64) -> f64 {
+        future - data.location
     }
 }
 
@@ -87,8 +91,12 @@ impl Pivot for OverExcess {
         }
     }
 
-    fn draw_future(&self, data: Sufficient, stream: &mut Stream) -> f64 {
-        (stream.exponential() - data.location) / data.scale
+    fn future_law(&self) -> Scaled {
+        Scaled::unit(Standard::Exponential)
+    }
+
+    fn pivot(&self, data: Sufficient, future: f64) -> f64 {
+        (future - data.location) / data.scale
     }
 }
 

@@ -1,8 +1,8 @@
 //! A binomial or Poisson count against a future one: the deviance of the two-sample table.
 
-use super::{Discrete, Estimates, Resampler, Simulate, signed};
+use super::{Discrete, Effort, Estimates, Resampler, Simulate, signed};
 use crate::calibration::count_inversion::CountStatistic;
-use crate::calibration::{Offer, Question, bootstrap, conditional_counts, limit, plugin};
+use crate::calibration::{Offer, Question, conditional_counts, count_bootstraps, limit, plugin};
 use crate::error::Result;
 use crate::likelihood::count::{CountLaw, Rate};
 use crate::numeric::lattice::Lattice;
@@ -79,21 +79,20 @@ impl Discrete for TwoCounts {
         };
         let statistic =
             CountStatistic { plain: self, corrected: self.twin.as_deref().map(|twin| twin as _) };
-        [
-            conditional_counts::offer(self, question, given_total),
-            Some(limit::count_offer(statistic, question)),
-            Some(bootstrap::count_offer(statistic, question)),
-            plugin::count_offer(self, question),
-        ]
-        .into_iter()
-        .flatten()
-        .collect()
+        let limit = limit::count_offer(statistic, question);
+        let conditional = conditional_counts::offer(self, question, given_total);
+        let others = [limit].into_iter().chain(count_bootstraps(statistic, question));
+        conditional.into_iter().chain(others).chain(plugin::count_offer(self, question)).collect()
     }
 }
 
 impl Simulate for TwoCounts {
     fn points(&self) -> usize {
         self.new_sizes.len()
+    }
+
+    fn effort(&self) -> Effort {
+        Effort { draw: 100.0, zeta: 100.0 }
     }
 
     fn resampler(&self) -> Box<dyn Resampler + '_> {

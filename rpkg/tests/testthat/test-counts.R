@@ -51,7 +51,7 @@ test_that("the default fleet bounds are the outer of two", {
 })
 
 test_that("a forecast never falls as its horizon grows, however noisy the bootstrap", {
-  forecast <- lr_failures(fans, 5000 + 20 * 30:1, method = "bootstrap", B = 39, seed = 1)
+  forecast <- lr_failures(fans, 5000 + 20 * 30:1, method = "bootstrap", level = 0.5, B = 39, seed = 1)
   expect_false(is.unsorted(rev(forecast$lower)) || is.unsorted(rev(forecast$upper)))
 })
 

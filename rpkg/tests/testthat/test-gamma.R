@@ -49,7 +49,7 @@ test_that("the generalized gamma is accurate where lambda is zero", {
 
 test_that("a generalized gamma fit on its bound says so", {
   expect_warning(
-    result <- lr_predict(ppoints(20), "gengamma", B = 199, seed = 1),
+    result <- lr_predict(ppoints(20), "gengamma", B = 399, seed = 1),
     class = "lrpredict_warning_shape_at_bound"
   )
   expect_equal(summary(result)$parameters[["lambda"]], 12)

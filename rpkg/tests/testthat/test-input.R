@@ -114,7 +114,7 @@ test_that("mistakes name their cause and mend", {
     lr_predict(lives, side = "uper")
     lr_predict(lives, size = 3)
     lr_predict(lives, "weibull", method = "exact")
-    lr_predict(lives, "weibull", level = 0.9999)
+    lr_predict(lives, "weibull", level = 0.9999, B = 9999)
     lr_predict(lives, "gamma", fixed = list(sd = 1))
     lr_predict(lives, "weibull", target = mean_of(3))
     lr_predict(c(1, NA, 3))

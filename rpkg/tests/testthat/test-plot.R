@@ -30,12 +30,12 @@ test_that("every plot draws in both systems", {
   cases <- list(
     list(lr_predict(rivers, "gamma", level = c(0.8, 0.95)), one_sample),
     list(lr_predict(lives, "uniform", side = "upper"), one_sample),
-    list(lr_predict(inspected, "weibull", weights = c(2, 5, 9, 4, 3), B = 99), one_sample),
+    list(lr_predict(inspected, "weibull", weights = c(2, 5, 9, 4, 3), B = 399), one_sample),
     list(lr_predict(7, "binomial", size = 50, new_size = 80), one_sample[1:2]),
     list(lr_predict(0, "poisson", method = "conditional"), one_sample[1:2]),
-    list(lr_predict(fans, "weibull", age = 1:3 * 1000, B = 99), "band"),
-    list(lr_predict(motors, newdata = list(temp = c(NA, 15:22 * 10)), B = 99), one_sample[-2]),
-    list(lr_predict(breaks ~ wool + tension, "gamma", data = warpbreaks, B = 99), "band"),
+    list(lr_predict(fans, "weibull", age = 1:3 * 1000, B = 399), "band"),
+    list(lr_predict(motors, newdata = list(temp = c(NA, 15:22 * 10)), B = 399), one_sample[-2]),
+    list(lr_predict(breaks ~ wool + tension, "gamma", data = warpbreaks, B = 399), "band"),
     list(lr_failures(fans, 1:5 * 1000, method = "limit"), c("fan", one_sample[-2]))
   )
   for (case in cases) {

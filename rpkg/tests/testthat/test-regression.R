@@ -55,7 +55,7 @@ test_that("a fit and its formula agree, and rows do not affect each other", {
   expect_identical(ends(all_rows[2, ]), ends(one_row))
   expect_identical(ends(all_rows[3, ]), c(NA_real_, NA_real_))
   expect_identical(
-    lr_predict(dist ~ speed, "weibull", data = cars, B = 99)$guarantee[1], "exact-mc"
+    lr_predict(dist ~ speed, "weibull", data = cars, B = 399)$guarantee[1], "exact-mc"
   )
 })
 
@@ -132,9 +132,16 @@ test_that("a row that separation leaves without a bound does not block the other
   data <- data.frame(y = c(0, 0, 0, 0, 3), x = 1:5)
   for (method in c("auto", "limit", "bootstrap")) {
     expect_warning(
-      result <- lr_predict(y ~ x, "poisson", data = data, newdata = list(x = 5:6), method = method, B = 199, seed = 1),
+      result <- lr_predict(y ~ x, "poisson", data = data, newdata = list(x = 5:6), method = method, B = 399, seed = 1),
       class = "lrpredict_warning_separated"
     )
     expect_identical(is.finite(result$upper), c(TRUE, FALSE))
   }
+})
+
+test_that("identical new rows get what each gets alone", {
+  new <- data.frame(speed = c(10, 20, 10, NA, 20))
+  at <- function(rows) lr_predict(dist ~ speed, "weibull", data = cars, newdata = rows, seed = 1)
+  expect_identical(at(new)$upper, c(at(new[1:2, , drop = FALSE])$upper[c(1, 2, 1)], NA, at(new)$upper[2]))
+  expect_refusal(at(data.frame(speed = c(10, 10, Inf))), "row 3")
 })

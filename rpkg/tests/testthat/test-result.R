@@ -40,7 +40,7 @@ test_that("results hold nothing but data", {
     (is.null(x) || is.atomic(x) || is.list(x)) && all(vapply(parts, is_plain, NA))
   }
   expect_true(is_plain(lr_predict(lm(mpg ~ poly(wt, 2) + factor(cyl), mtcars))))
-  expect_true(is_plain(lr_failures(fans, 100, B = 99)))
+  expect_true(is_plain(lr_failures(fans, 100, B = 399)))
 })
 
 test_that("rows with equal values are still told apart", {
@@ -57,7 +57,7 @@ test_that("rows with equal values are still told apart", {
 })
 
 test_that("binding keeps units", {
-  in_unit <- function(unit) lr_predict(as.difftime(lives, units = unit), "weibull", B = 99)
+  in_unit <- function(unit) lr_predict(as.difftime(lives, units = unit), "weibull", B = 399)
   expect_identical(tidy(rbind(in_unit("days"), in_unit("days")))$unit, c("days", "days"))
   mixed <- rbind(rbind(in_unit("days"), in_unit("hours")), lr_predict(lives))
   expect_identical(mixed$unit, c("days", "hours", NA))

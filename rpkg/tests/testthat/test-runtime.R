@@ -90,7 +90,7 @@ test_that("the bindings survive garbage collection at every allocation", {
     own <- lr_family(
       function(x, m) dnorm(x, m, log = TRUE), function(n, m) rnorm(n, m), c(m = 0), 1
     )
-    analysis <- attr(lr_predict(c(1, 40, 3), "weibull", B = 39, seed = 1), "analysis")
+    analysis <- attr(lr_predict(c(1, 40, 3), "weibull", level = 0.5, B = 39, seed = 1), "analysis")
     request <- c(analysis$request, nsim = 2)
     calls <- function() {
       list(

@@ -8,7 +8,7 @@ test_that("results of format 1 open whole", {
     # Counts had another default then.
     call <- case$call
     if (attr(case$result, "analysis")$spec$kind == "counts") call$method <- "limit"
-    fresh <- eval(call)
+    fresh <- suppressWarnings(eval(call), classes = "lrpredict_warning_few_replicates")
     expect_equal(ends(case$result), ends(fresh), tolerance = 1e-7)
     expect_equal(summary(case$result)$parameters, case$parameters)
     expect_identical(capture.output(case$result), capture.output(fresh))

@@ -3,14 +3,16 @@
 //! A group whose counts are all zero, or all full, sends its linear predictor to infinity. The
 //! deviance still settles, so the statistic exists, as it does for one sample with a count of zero.
 
+mod quadratic;
 mod saddlepoint;
 
-use super::{Discrete, Estimates, Resampler, Simulate, signed};
+use super::{Discrete, Effort, Estimates, Resampler, Simulate, row_effort, signed};
 use crate::calibration::count_inversion::CountStatistic;
-use crate::calibration::{Offer, Question, bootstrap, by_tails, limit, outer, plugin};
+use crate::calibration::{Offer, Question, by_tails, count_bootstraps, limit, outer, plugin};
 use crate::error::{Error, Result, refuse};
 use crate::likelihood::count::{CountLaw, CountResponse, FittedRow, Rate};
 use crate::likelihood::glm::{Case, Glm, NewTerm};
+use crate::numeric::ends::Ends;
 use crate::numeric::lattice::Lattice;
 use crate::numeric::ldl::Ldl;
 use crate::numeric::newton::Derivatives;
@@ -19,6 +21,7 @@ use crate::prediction::Guarantee;
 use crate::request::Method;
 use crate::sample::regression::{Basis, Covariates};
 use crate::warning::Warning;
+use quadratic::Quadratic;
 use saddlepoint::Saddlepoint;
 
 /// A fitted count below this is on its way to zero.
@@ -160,6 +163,7 @@ pub struct CountGlm {
     source: Fitted,
     /// The points that separation leaves the data silent on.
     uninformed: Vec<bool>,
+    quadratics: Vec<Quadratic>,
     corrected: bool,
     /// The same model under the continuity correction, if that is wanted.
     twin: Option<Box<Self>>,
@@ -195,6 +199,7 @@ impl CountGlm {
         }
         let mut model = Self {
             uninformed: vec![false; new_sizes.len()],
+            quadratics: Vec::new(),
             law,
             basis,
             new_sizes,
@@ -204,6 +209,7 @@ impl CountGlm {
             corrected: false,
             twin: None,
         };
+        model.quadratics = Quadratic::all(&model);
         if model.observed.separated {
             let information = model.observed.information(&model.basis.data);
             for point in 0..model.points() {
@@ -259,6 +265,11 @@ impl Discrete for CountGlm {
         self.observed.zeta(self, point, y)
     }
 
+    fn zeta_between(&self, point: usize, y: f64) -> Option<Ends> {
+        let y = if self.corrected { self.law.corrected(y, self.new_sizes[point]) } else { y };
+        self.quadratics.get(point)?.zeta(self, self.future(point, y))
+    }
+
     fn mean(&self, point: usize) -> f64 {
         let mean = self.new_sizes[point] * self.source.rate(&self.basis.new, point).events;
         if self.source.separated && mean < VANISHED { 0.0 } else { mean }
@@ -296,7 +307,7 @@ impl Discrete for CountGlm {
         } else {
             plugin().map(|plugin| outer::offer(limit(), plugin))
         };
-        let others = [limit(), bootstrap::count_offer(statistic, question)];
+        let others = [limit()].into_iter().chain(count_bootstraps(statistic, question));
         safest.into_iter().chain(others).chain(plugin()).collect()
     }
 }
@@ -308,6 +319,10 @@ impl Simulate for CountGlm {
 
     fn footprint(&self) -> usize {
         8 * self.observed.cases.len()
+    }
+
+    fn effort(&self) -> Effort {
+        Effort::per_row(self.observed.cases.len(), row_effort(self.basis.data.width))
     }
 
     fn resampler(&self) -> Box<dyn Resampler + '_> {

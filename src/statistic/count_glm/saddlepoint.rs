@@ -11,6 +11,7 @@ use super::{CountGlm, LOOSEST_PREDICTOR, VANISHED};
 use crate::calibration::by_tails::CountTails;
 use crate::error::{Error, Result};
 use crate::likelihood::glm::{Case, NewTerm};
+use crate::numeric::ends::Ends;
 use crate::numeric::law::Probability;
 use crate::numeric::ldl::Ldl;
 use crate::numeric::newton::{Derivatives, no_maximum};
@@ -58,11 +59,6 @@ pub struct Saddlepoint<'a> {
     point: usize,
     /// For each tail, the data's own fit, if the moved totals have one.
     apart: [OnceCell<Option<Moved>>; 2],
-}
-
-/// r + log(u/r)/r, where `ratio` is |J_full| / |J_reduced|.
-pub fn modified_root(root: f64, gap: f64, ratio: f64) -> f64 {
-    root + ((2.0 * (0.5 * gap).sinh() / root).abs().ln() + 0.5 * ratio.ln()) / root
 }
 
 impl<'a> Saddlepoint<'a> {
@@ -134,7 +130,17 @@ impl<'a> Saddlepoint<'a> {
             self.information(apart, &pooled, 0.0).zip(self.information(&pooled, apart, reduced));
         let (data, all) = informations.ok_or_else(no_maximum)?;
         let ratio = full * (data.ln_determinant() - all.ln_determinant()).exp();
-        Ok((root, modified_root(root, own - apart.eta, ratio)))
+        Ok((root, normal::modified_root(root, own - apart.eta, ratio)))
+    }
+
+    fn tail_between(&self, tail: Tail, y: f64) -> Option<Ends<Probability>> {
+        let case = self.model.future(self.point, y + tail.half());
+        let quadratic = self
+            .model
+            .quadratics
+            .get(self.point)
+            .filter(|_| (0.0..self.model.most(self.point)).contains(&case.y))?;
+        Some(quadratic.score(self.model, tail, case)?.map(|score| tail.chance(score)))
     }
 
     fn tail(&self, tail: Tail, y: f64) -> Result<Probability> {
@@ -169,7 +175,16 @@ impl CountTails for Saddlepoint<'_> {
         self.tail(Tail::AtLeast, y)
     }
 
+    fn at_most_between(&self, y: f64) -> Option<Ends<Probability>> {
+        self.tail_between(Tail::AtMost, y)
+    }
+
+    fn at_least_between(&self, y: f64) -> Option<Ends<Probability>> {
+        self.tail_between(Tail::AtLeast, y)
+    }
+
     fn is_unbounded(&self) -> Result<bool> {
-        Ok(self.apart(Tail::AtLeast)?.is_none())
+        let is_near = self.at_least_between(self.model.mean(self.point).ceil()).is_some();
+        Ok(!is_near && self.apart(Tail::AtLeast)?.is_none())
     }
 }

@@ -3,10 +3,10 @@
 mod profile;
 mod range;
 
-use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate};
+use super::{Continuous, Effort, Estimates, Model, Problem, Resampler, Simulate};
 use crate::calibration::{Offer, Question, general_offers};
 use crate::error::{Result, refuse, show};
-use crate::numeric::law::Law;
+use crate::numeric::law::{Law, Probability};
 use crate::numeric::random::Stream;
 use crate::numeric::tabulated::Tabulated;
 use profile::Profile;
@@ -163,6 +163,10 @@ impl Continuous for Custom<'_> {
         Estimates { coefficients: self.parameters.clone(), ..Estimates::default() }
     }
 
+    fn future_at(&self, point: usize, p: Probability) -> f64 {
+        self.value(point, self.law.quantile(p))
+    }
+
     fn is_monotone(&self) -> bool {
         false
     }
@@ -179,6 +183,11 @@ impl Simulate for Custom<'_> {
 
     fn footprint(&self) -> usize {
         16 * self.profile.data.len()
+    }
+
+    fn effort(&self) -> Effort {
+        // Some hundreds of calls of the density, each perhaps into an interpreter.
+        Effort { draw: 1e4, zeta: 1e5 + 1e3 * self.profile.data.len() as f64 }
     }
 
     fn resampler(&self) -> Box<dyn Resampler + '_> {

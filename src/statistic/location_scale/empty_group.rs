@@ -21,7 +21,7 @@ use crate::numeric::standard::{Scaled, Standard};
 use crate::prediction::Guarantee;
 use crate::sample::Row;
 use crate::sample::regression::{Basis, Design, Regression};
-use crate::statistic::{Continuous, Estimates, Model, Problem, Resampler, Simulate};
+use crate::statistic::{Continuous, Effort, Estimates, Model, Problem, Resampler, Simulate};
 use crate::warning::Warning;
 
 /// A censored row whose fitted chance is within this of 1 has left the likelihood.
@@ -186,6 +186,10 @@ impl Continuous for EmptyGroups {
 impl Simulate for EmptyGroups {
     fn points(&self) -> usize {
         self.points.len()
+    }
+
+    fn effort(&self) -> Effort {
+        self.others.effort()
     }
 
     fn resampler(&self) -> Box<dyn Resampler + '_> {

@@ -7,7 +7,7 @@ mod solver;
 
 pub use solver::law_of_mean;
 
-use super::{Continuous, Estimates, Model, Problem, Resampler, Simulate};
+use super::{Continuous, Effort, Estimates, Model, Problem, Resampler, Simulate, row_effort};
 use crate::calibration::{Offer, Question, general_offers};
 use crate::error::{Result, refuse, show};
 use crate::likelihood::fitter::{Fit, LAMBDA_BOUND, Shape};
@@ -18,6 +18,7 @@ use crate::numeric::random::Stream;
 use crate::numeric::standard::{Scaled, Standard};
 use crate::runtime::ensure_memory;
 use crate::sample::axis::Axis;
+use crate::sample::condense::condensed;
 use crate::sample::regression::{Basis, Regression};
 use crate::sample::scheme::Scheme;
 use crate::sample::simulator::{Replicate, Simulator};
@@ -35,11 +36,14 @@ struct LocationScale {
     points: Vec<Point>,
     averaged: f64,
     simulator: Simulator,
+    /// The same with its censoring times condensed, if they are many.
+    quick_simulator: Option<Simulator>,
     observed: Solver,
     is_pivot: bool,
     /// The sign with which the extreme-value shortcut applies to replicates.
     shortcut: Option<f64>,
-    footprint: usize,
+    /// About how many rows a replicate has.
+    rows: usize,
 }
 
 /// The data on a working axis, their basis and their ML fit.
@@ -109,12 +113,24 @@ pub fn fit(problem: &Problem, shape: Shape, known_scale: Option<f64>) -> Result<
         _ => None,
     };
     let equivariant = tally.is_complete() || (problem.stops_at_failure && basis.is_one_sample());
-    let scheme = Scheme::infer(&rows, axis, problem.stops_at_failure, f64::INFINITY);
-    let recorded = if basis.is_one_sample() { tally.units - tally.survivors } else { tally.units };
+    let simulator = |rows: &[Row]| {
+        let scheme = Scheme::infer(rows, axis, problem.stops_at_failure, f64::INFINITY);
+        Simulator::new(scheme, ml.law, ml.locations(&basis), ml.scale)
+    };
+    let may_condense = basis.is_one_sample() && tally.survivors > 0.0;
+    let few = may_condense.then(|| condensed(&rows, ml.scale)).flatten();
+    let recorded = match basis.is_one_sample() {
+        true => {
+            (tally.units - tally.survivors) as usize
+                + few.as_ref().unwrap_or(&rows).iter().filter(|row| row.is_survivor()).count()
+        }
+        false => tally.units as usize,
+    };
     Ok(Box::new(LocationScale {
-        simulator: Simulator::new(scheme, ml.law, ml.locations(&basis), ml.scale),
+        simulator: simulator(&rows),
+        quick_simulator: few.map(|rows| simulator(&rows)),
         is_pivot: matches!(shape, Shape::Known(_)) && equivariant && aged == 0,
-        footprint: (basis.data.width + 6) * recorded as usize,
+        rows: recorded,
         averaged: problem.averaged,
         ml,
         basis,
@@ -125,6 +141,31 @@ pub fn fit(problem: &Problem, shape: Shape, known_scale: Option<f64>) -> Result<
 }
 
 impl LocationScale {
+    fn replicates<'a>(
+        &'a self,
+        simulator: &'a Simulator,
+        solver: Solver,
+    ) -> Box<dyn Resampler + 'a> {
+        let replicate = Replicate::default();
+        match self.shortcut {
+            Some(sign) => Box::new(ExtremeReplicates {
+                simulator,
+                sign,
+                replicate,
+                sample: ExtremeSample::default(),
+            }),
+            None => Box::new(Replicates {
+                model: self,
+                simulator,
+                future: self.future_law(),
+                start: self.ml.start(),
+                replicate,
+                table: Table::default(),
+                solver,
+            }),
+        }
+    }
+
     fn future_law(&self) -> Scaled {
         Scaled {
             scale: self.averaged.powf(-0.5),
@@ -190,32 +231,28 @@ impl Simulate for LocationScale {
     }
 
     fn footprint(&self) -> usize {
-        self.footprint
+        (self.basis.data.width + 6) * self.rows
+    }
+
+    fn effort(&self) -> Effort {
+        let each = if self.shortcut.is_some() { 4.0 } else { row_effort(self.basis.data.width) };
+        Effort::per_row(self.rows, each * self.ml.form.shape.fits_in_profile())
     }
 
     fn resampler(&self) -> Box<dyn Resampler + '_> {
-        let replicate = Replicate::default();
-        match self.shortcut {
-            Some(sign) => Box::new(ExtremeReplicates {
-                simulator: &self.simulator,
-                sign,
-                replicate,
-                sample: ExtremeSample::default(),
-            }),
-            None => Box::new(Replicates {
-                model: self,
-                future: self.future_law(),
-                start: self.ml.start(),
-                replicate,
-                table: Table::default(),
-                solver: self.observed.clone(),
-            }),
-        }
+        self.replicates(&self.simulator, self.observed.clone())
+    }
+
+    fn quick_resampler(&self) -> Box<dyn Resampler + '_> {
+        let mut solver = self.observed.clone();
+        solver.fitter.joint = true;
+        self.replicates(self.quick_simulator.as_ref().unwrap_or(&self.simulator), solver)
     }
 }
 
 struct Replicates<'a> {
     model: &'a LocationScale,
+    simulator: &'a Simulator,
     future: Scaled,
     start: Fit,
     replicate: Replicate,
@@ -225,8 +262,8 @@ struct Replicates<'a> {
 
 impl Resampler for Replicates<'_> {
     fn redraw(&mut self, stream: &mut Stream) -> Result<()> {
-        let LocationScale { simulator, basis, ml, .. } = self.model;
-        simulator.draw(stream, &mut self.replicate);
+        let LocationScale { basis, ml, .. } = self.model;
+        self.simulator.draw(stream, &mut self.replicate);
         if !self.replicate.censored.is_empty() {
             check_fit_exists(self.replicate.rows(), basis.is_one_sample() && !ml.form.scale_known)?;
         }

@@ -62,7 +62,7 @@ pub fn law_of_mean(law: Standard, averaged: f64) -> Standard {
 /// The fits of one data set that do not depend on y, and the buffers for those that do.
 #[derive(Clone)]
 pub struct Solver {
-    fitter: Fitter,
+    pub fitter: Fitter,
     averaged: f64,
     /// The full model's fit, with y at its mode; for new units.
     full: Option<Fit>,

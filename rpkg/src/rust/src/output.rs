@@ -66,6 +66,9 @@ pub fn prediction(found: &Prediction) -> Robj {
         ("parameters", column(&found.parameters, |pair| pair.1)),
         ("coefficients", column(&found.coefficients, |x| *x)),
         ("redrawn", found.redrawn.map_or(f64::na(), |count| count as f64).into()),
+        ("replicates", found.replicates.map_or(f64::na(), |count| count as f64).into()),
+        ("tail_error", found.tail_error.unwrap_or(f64::na()).into()),
+        ("stopped_short", found.stopped_short.into()),
         ("censoring", found.censoring.map(scheme).into()),
         ("warnings", List::from_values(found.warnings.iter().map(warning)).into()),
     ])

@@ -14,6 +14,7 @@ fn request_with(fields: &Fields, method: Method) -> Result<Request> {
     };
     request.method = method;
     request.replicates = fields.required("B", Fields::whole)?;
+    request.adaptive = fields.required("adaptive", Fields::flag)?;
     request.seed = fields.number("seed")?.map(|seed| seed as i64 as u64);
     Ok(request)
 }
