@@ -1,5 +1,5 @@
 # Times whole calls of the installed package against baselines timed in the same run.
-# Usage: Rscript benches/calls.R [targets] [others] [scaling] [study]     (default: all)
+# Usage: Rscript benches/calls.R [targets] [sizes] [models] [others] [scaling] [study]     (default: all)
 library(survival)
 library(lrpredict)
 parts <- commandArgs(trailingOnly = TRUE)
@@ -32,9 +32,21 @@ header <- function(...) {
   cat("\n| ", paste(..., sep = " | "), " |\n", strrep("|---", ...length()), "|\n", sep = "")
 }
 
+missed <- new.env()
+
+judge <- function(work, ratio, target) {
+  if (ratio <= as.numeric(target)) {
+    return(target)
+  }
+  missed[[work]] <- ratio
+  paste(target, "(missed)")
+}
+
 versus <- function(work, baseline, times, target) {
+  ratio <- times[1] / times[2]
   row(
-    work, duration(times[1]), baseline, duration(times[2]), signif(times[1] / times[2], 3), target
+    work, duration(times[1]), baseline, duration(times[2]), signif(ratio, 3),
+    judge(work, ratio, target)
   )
 }
 
@@ -121,6 +133,52 @@ if (wanted("targets")) {
   )
 }
 
+if (wanted("sizes")) {
+  header("Work", "Time", "Baseline", "Its time", "Ratio", "Target")
+  cost <- function(method) {
+    bound <- function(seed) lr_predict(lives, "weibull", method = method, seed = seed)$upper
+    time <- system.time(bounds <- vapply(1:400, bound, 0))[["elapsed"]]
+    time / 400 * c(1, var(bounds))
+  }
+  costs <- cbind(cost("integrated"), cost("bootstrap"))
+  work <- "Weibull, n = 30: time × variance of the upper bound"
+  ratio <- costs[2, 1] / costs[2, 2]
+  row(
+    work, duration(costs[1, 1]), "the plain bootstrap", duration(costs[1, 2]), signif(ratio, 3),
+    judge(work, ratio, "0.2")
+  )
+  rows <- data.frame(x = rnorm(20000))
+  rows$y <- rweibull(20000, 2, exp(rows$x))
+  versus(
+    "Weibull regression, 20,000 rows, one new row", "one `survreg` fit",
+    seconds(
+      lr_predict(y ~ x, "weibull", data = rows, newdata = new_row, seed = 1),
+      survreg(Surv(y) ~ x, rows), rounds = 5L
+    ),
+    "10"
+  )
+  in_service <- function(life, age) Surv(pmin(life, age), life < age)
+  field <- in_service(rweibull(72000, 1.5, 540), rep(1:36, 2000))
+  versus(
+    "Fleet of 72,000 rows, 36 ages, 500 failures, 12 horizons", "one `survreg` fit",
+    seconds(lr_failures(field, 1:12, seed = 1), survreg(field ~ 1), rounds = 3L), "2"
+  )
+  young <- in_service(rgamma(2000, 2), runif(2000, 0, 0.55))
+  versus(
+    "Gamma, 2000 distinct censoring ages, 4% failed", "one Weibull `survreg` fit",
+    seconds(lr_predict(young, "gamma", seed = 1), survreg(young ~ 1), rounds = 1L), "200"
+  )
+  for (size in c(3000, 30000)) {
+    counts <- data.frame(a = rnorm(size), b = runif(size))
+    counts$y <- rpois(size, exp(1 + 0.3 * counts$a + counts$b))
+    fit <- glm(y ~ a + b, poisson, counts)
+    versus(
+      paste("Poisson glm, all of its own", size, "rows"), "the `glm()` fit",
+      seconds(lr_predict(fit), glm(y ~ a + b, poisson, counts), rounds = 3L), "20"
+    )
+  }
+}
+
 if (wanted("others")) {
   stopped <- Surv(pmin(lives, 0.83), lives < 0.83)
   fleet <- Surv(c(runif(30, 1, 55), 1:60), rep(1:0, c(30, 60)))
@@ -183,4 +241,8 @@ if (wanted("study")) {
     "\nThe paper's gamma study (36 cells, N = B = 2000), two threads:", duration(time[["elapsed"]]),
     "\n"
   )
+}
+
+if (length(missed)) {
+  stop("Targets missed: ", paste(names(missed), collapse = "; "), call. = FALSE)
 }
