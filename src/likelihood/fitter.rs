@@ -97,7 +97,7 @@ pub struct Fitter {
     /// Whether a shape is wanted to full accuracy, not only the maximum's value.
     pub polish: bool,
     /// Whether a shape with one maximum moves with the other parameters, instead of being profiled.
-    pub joint: bool,
+    joint: bool,
     newton: Newton,
     scratch: Scratch,
     start: Vec<f64>,
@@ -113,6 +113,12 @@ impl Fitter {
             scratch: Scratch::default(),
             start: Vec::new(),
         }
+    }
+
+    /// Trades the last digits of each maximum for speed.
+    pub fn hasten(&mut self) {
+        // A profile compares values, and so needs their digits.
+        (self.joint, self.newton.is_rough) = (true, matches!(self.form.shape, Shape::Known(_)));
     }
 
     /// Moves `fit` from where it is to the maximum.
@@ -140,6 +146,7 @@ impl Fitter {
             moved.theta[size - 1] = form.unit / moved.law.lambda();
         };
         let mut parts: [Derivatives; 3] = Default::default();
+        self.newton.is_rough = true;
         let maximum = self.newton.maximise(
             &mut all,
             size + usize::from(form.scale_moves()),
@@ -159,6 +166,7 @@ impl Fitter {
                 Ok(values[1])
             },
         );
+        self.newton.is_rough = false;
         match maximum {
             Ok(maximum) if maximum.attained => {
                 place(fit, &all, 0.0);

@@ -7,6 +7,9 @@ use crate::error::{Error, Result};
 /// The gain still expected when iteration stops. The last step is then taken and its gain added,
 /// which leaves an error of about this to the power 3/2.
 const GAIN_TOLERANCE: f64 = 1e-9;
+/// The same for a rough fit, and the stride that it allows.
+const ROUGH_GAIN: f64 = 5e-3;
+const ROUGH_STRIDE: f64 = 2e-2;
 /// Enough to walk a parameter off to infinity, one unit a step, until its term underflows.
 const MAX_STEPS: usize = 400;
 /// The rounding error of a log likelihood, as a share of its size.
@@ -103,6 +106,8 @@ pub struct Maximum {
 
 #[derive(Debug, Clone, Default)]
 pub struct Newton {
+    /// Whether a value to about 10⁻⁴ will do, which saves a step or two.
+    pub is_rough: bool,
     derivatives: Derivatives,
     factor: Ldl,
     step: Vec<f64>,
@@ -137,9 +142,10 @@ impl Newton {
             let gain = self.direction(size, free).ok_or_else(no_maximum)?;
             let stride = largest(&self.step) / (1.0 + largest(theta));
             let noise = VALUE_NOISE * value.abs();
-            if gain < GAIN_TOLERANCE + noise {
+            let is_enough = self.is_rough && gain < ROUGH_GAIN && stride < ROUGH_STRIDE;
+            if is_enough || gain < GAIN_TOLERANCE + noise {
                 flat_steps += 1;
-                if stride < SHORT_STRIDE {
+                if is_enough || stride < SHORT_STRIDE {
                     theta.iter_mut().zip(&self.step).for_each(|(x, step)| *x += step);
                     return Ok(Maximum { value: value + gain, attained: true });
                 } else if flat_steps > MAX_FLAT_STEPS {

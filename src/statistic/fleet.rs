@@ -263,7 +263,9 @@ impl Simulate for FleetModel {
 
     fn quick_resampler(&self) -> Box<dyn Resampler + '_> {
         let simulator = self.quick_simulator.as_ref().unwrap_or(&self.simulator);
-        Box::new(Replicates { simulator, is_quick: true, ..self.replicates() })
+        let mut replicates = Replicates { simulator, is_quick: true, ..self.replicates() };
+        replicates.solver.fitter.hasten();
+        Box::new(replicates)
     }
 }
 

@@ -245,7 +245,7 @@ impl Simulate for LocationScale {
 
     fn quick_resampler(&self) -> Box<dyn Resampler + '_> {
         let mut solver = self.observed.clone();
-        solver.fitter.joint = true;
+        solver.fitter.hasten();
         self.replicates(self.quick_simulator.as_ref().unwrap_or(&self.simulator), solver)
     }
 }
