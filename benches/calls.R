@@ -179,6 +179,32 @@ if (wanted("sizes")) {
   }
 }
 
+if (wanted("models")) {
+  header("Work", "Time", "Baseline", "Its time", "Ratio", "Target")
+  absence <- Days ~ Eth + Sex + Age + Lrn
+  versus(
+    "Negative binomial regression, `quine`, one new row", "one `glm.nb` fit",
+    seconds(
+      lr_predict(absence, "negbin", data = MASS::quine, newdata = MASS::quine[1, ], seed = 1),
+      MASS::glm.nb(absence, MASS::quine), rounds = 5L
+    ),
+    "50"
+  )
+  versus(
+    "Six batches, `Dyestuff`", "one `lmer` fit",
+    seconds(
+      lr_predict(Yield ~ (1 | Batch), data = lme4::Dyestuff, seed = 1),
+      lme4::lmer(Yield ~ (1 | Batch), lme4::Dyestuff), rounds = 5L
+    ),
+    "50"
+  )
+  maxima <- evd::rgev(20, shape = 0.1)
+  versus(
+    "GEV, n = 20", "one `evd::fgev` fit",
+    seconds(lr_predict(maxima, "gev", seed = 1), evd::fgev(maxima), rounds = 5L), "20"
+  )
+}
+
 if (wanted("others")) {
   stopped <- Surv(pmin(lives, 0.83), lives < 0.83)
   fleet <- Surv(c(runif(30, 1, 55), 1:60), rep(1:0, c(30, 60)))

@@ -14,7 +14,7 @@ packages="generics survival boot"
 if [ "$1" = test ]; then
   tools="$tools pandoc:pandoc qpdf:qpdf git:git checkbashisms:devscripts"
   packages="$packages MASS codetools testthat lintr withr knitr rmarkdown roxygen2 remotes ggplot2"
-  packages="$packages dplyr tibble haven hms bit64 units future future.apply progressr"
+  packages="$packages dplyr tibble haven hms bit64 units future future.apply progressr lme4 nlme"
   for component in fmt:rustfmt clippy:clippy; do
     if ! cargo "${component%:*}" --version >/dev/null 2>&1; then
       echo "Installing the Rust component ${component#*:}"

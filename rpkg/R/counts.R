@@ -46,12 +46,17 @@ add_sizes <- function(spec, family, extra) {
     spec$labels[[names[2]]] <- spec$new_sizes
   }
   spec$unit <- unit
-  spec$correct <- check_correct(extra$correct)
+  spec$correct <- check_correct(extra$correct, family)
   spec$kind <- "counts"
   if (family$has_trials || is.null(spec$offset)) spec else with_log_exposure(spec, extra)
 }
 
-check_correct <- function(correct) if (!is.null(correct)) check_flag(correct, "correct")
+check_correct <- function(correct, family) {
+  if (family$overdispersed) {
+    check_unused(list(correct = correct), paste("the", family$name, "family"))
+  }
+  if (!is.null(correct)) check_flag(correct, "correct")
+}
 
 # `correct` belongs to the paper's rule, so a call that gives it has chosen that.
 with_count_method <- function(request, spec) {

@@ -1,7 +1,12 @@
-# Reads fitted lm, glm and survreg objects. What cannot be honoured is refused.
+# Reads fitted models. What cannot be honoured is refused.
 
 read_fit <- function(fit, family) {
+  if (isS4(fit) && grepl("merMod|lmerMod", class(fit)[1])) {
+    fit <- read_lmer(fit)
+  }
   reader <- switch(class(fit)[1],
+    lr_lmer = function(fit, weights) c(list(family = "normal"), fit[c("batch", "batch_labels")]),
+    negbin = read_glm_nb,
     lm = ,
     aov = read_lm,
     glm = read_glm,
@@ -9,7 +14,8 @@ read_fit <- function(fit, family) {
     survreg.penal = read_survreg,
     abort(
       "unsupported", "`x` is a model or object ", shown(fit), ", which is not supported. Give ",
-      "numbers, a `Surv`, a formula, or a fit from `lm()`, `glm()` or `survreg()`."
+      "numbers, a `Surv`, a formula, or a fit from `lm()`, `glm()`, `glm.nb()`, `lmer()` or ",
+      "`survreg()`."
     )
   )
   check_specials(stats::formula(fit$terms))
@@ -43,6 +49,13 @@ read_lm <- function(fit, weights) {
 
 # The link to pass on, once it is known that the family object is one that is supported.
 glm_link <- function(family) {
+  if (startsWith(family$family, "quasi") || startsWith(family$family, "Negative Binomial")) {
+    abort(
+      "unsupported", "The ", family$family, " family is not supported: an interval needs a ",
+      "likelihood whose dispersion is estimated. For overdispersed counts give the formula with ",
+      "`family = \"negbin\"`, or for trials `family = \"betabinomial\"`."
+    )
+  }
   if (!family$family %in% c("gaussian", "Gamma", "poisson", "binomial")) {
     abort(
       "unsupported", "The ", family$family,
@@ -88,6 +101,13 @@ read_glm <- function(fit, weights) {
     return(c(model, read_trials(fit, weights)))
   }
   c(model, list(weights = if (!is.null(fit$call$weights)) weights))
+}
+
+read_glm_nb <- function(fit, weights) {
+  list(
+    family = "negbin", weights = if (!is.null(fit$call$weights)) weights,
+    settings = list(link = fit$family$link, rank_tolerance = fit$qr$tol)
+  )
 }
 
 # glm() turns every binomial response into proportions, with the trials among the weights.

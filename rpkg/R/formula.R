@@ -17,11 +17,17 @@ read_formula <- function(formula, family, extra, weights) {
   if (!is.null(link)) {
     check_choice(link, "link", c("log", "inverse", "identity", "logit", "probit", "cloglog"))
   }
+  parts <- split_batch(formula)
+  formula <- parts$formula
   check_specials(formula)
   model <- with_context(
     "data", "The formula could not be evaluated", evaluate_formula(formula, extra$data),
     "Check its variables against `data`."
   )
+  if (!is.null(parts$batch)) {
+    model$batch <- parts$batch
+    model$batch_labels <- batch_labels(parts$batch, extra$data, environment(model$terms))
+  }
   c(model, list(family = family, weights = weights, settings = list(link = link)))
 }
 
@@ -80,7 +86,7 @@ check_specials <- function(formula) {
     if (is_bar(term)) {
       abort(
         "unsupported", "The model has the random term `", deparse1(term), "`, which is not ",
-        "supported. Use plain predictors, or analyse each group on its own."
+        "supported there. Add it to the others in brackets, as in `y ~ x + (1 | batch)`."
       )
     }
     special <- special_in(term)

@@ -94,6 +94,7 @@ lr_coverage <- function(
   })
   draws <- !identical(cells[[1]]$spec$kind, "counts") ||
     !is.null(cells[[1]]$spec$design) ||
+    the$families[[cells[[1]]$spec$family]]$overdispersed ||
     any(c("bootstrap", "integrated") %in% settings$method)
   if (is.null(seed) && draws) {
     seed <- new_seed()
@@ -110,4 +111,7 @@ lr_coverage <- function(
   structure(table, row.names = seq_len(nrow(table)), class = c("lr_coverage", "data.frame"))
 }
 
-baseline_names <- c("calibration-bootstrap", "direct-bootstrap", "gpq-bootstrap", "joint-sampling")
+baseline_names <- c(
+  "calibration-bootstrap", "direct-bootstrap", "gpq-bootstrap", "joint-sampling", "satterthwaite",
+  "fiducial"
+)

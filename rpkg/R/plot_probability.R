@@ -3,6 +3,7 @@
 probability_scene <- function(spec) {
   spec$kind <- "measurements"
   spec[c("target", "age", "horizon", "max_age")] <- NULL
+  spec$new_batch <- if (!is.null(spec$batch)) NA_real_
   positions <- list2DF(engine("positions", spec))
   if (!nrow(positions)) {
     abort("data", "The data hold no failure to plot. Use `type = \"statistic\"`.")

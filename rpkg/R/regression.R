@@ -26,7 +26,14 @@ describe_regression <- function(x, family, extra, weights, na_rm) {
     spec <- add_sizes(spec, family, extra)
   }
   others <- c(model$frame[-1], size_column(spec, family))
+  if (!is.null(model$batch_labels)) {
+    spec <- add_batches(spec, model, family, extra$newdata)
+    others[[spec$batch_name]] <- spec$batch
+  }
   spec <- add_weights(spec, model$weights, na_rm, others, name)
+  if (!is.null(spec$batch)) {
+    spec <- label_batches(spec)
+  }
   add_precision(spec, extra$new_weights)
 }
 

@@ -61,6 +61,7 @@ with_some_row <- function(spec) {
   spec$new_design <- matrix(spec$design, ncol = spec$columns)[row, ]
   spec$new_offset <- spec$offset[row]
   spec$new_sizes <- if (spec$kind == "counts") 1
+  spec$new_batch <- if (!is.null(spec$batch)) NA_real_
   spec$age <- spec$new_precision <- NULL
   spec
 }

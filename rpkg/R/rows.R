@@ -30,7 +30,7 @@ at_points <- function(spec, points) {
     spec$new_design <- as.double(matrix(spec$new_design, ncol = spec$columns)[points, ])
     spec$complete <- rep(TRUE, length(points))
   }
-  by_point <- c("new_offset", "new_precision", "new_sizes", "age", "horizon")
+  by_point <- c("new_offset", "new_precision", "new_sizes", "new_batch", "age", "horizon")
   for (name in intersect(by_point, names(spec))) {
     spec[[name]] <- spec[[name]][points]
   }

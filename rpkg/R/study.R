@@ -3,7 +3,8 @@
 
 study_arguments <- list(
   measurements = c("fixed", "target", "age", "censored", "censoring"),
-  counts = c("new_size", "new_exposure", "correct"),
+  batches = c("target", "batch_sizes", "correlation"),
+  counts = c("size", "exposure", "new_size", "new_exposure", "correct"),
   fleet = c("fixed", "horizon", "ages", "shares", "max_age")
 )
 
@@ -56,18 +57,21 @@ study_cells <- function(family, params, n, extra) {
   }
   kind <- if (family$is_count) {
     "counts"
+  } else if (!is.null(extra[["batch_sizes"]] %||% extra[["correlation"]])) {
+    "batches"
   } else if (is.null(extra[["horizon"]])) {
     "measurements"
   } else {
     "fleet"
   }
   subject <- c(
-    counts = "counts",
+    counts = "counts", batches = "a study of batches",
     measurements = "a study with no `horizon` or counts", fleet = "a fleet"
   )[[kind]]
   check_unused(extra[setdiff(names(extra), study_arguments[[kind]])], subject)
   layout <- switch(kind,
     counts = count_layout(family, extra),
+    batches = batch_layout(extra),
     measurements = sample_layout(extra),
     fleet = fleet_layout(extra)
   )
@@ -80,13 +84,15 @@ study_cells <- function(family, params, n, extra) {
     truth <- as.list(params[grid$row[index], , drop = FALSE])
     spec <- c(
       list(
-        kind = kind, family = family$name, params = unlist(truth), fixed = check_fixed(extra$fixed)
+        kind = if (kind == "batches") "measurements" else kind, family = family$name,
+        params = unlist(truth), fixed = check_fixed(extra$fixed)
       ),
       sizes, layout$spec
     )
     if (kind == "counts") {
-      spec$new_size <- sizes[[size_names(family)[2]]] %||% sizes$n
-      spec$new_exposure <- NULL
+      spec[size_arguments] <- NULL
+      spec$size <- sizes[[size_names(family)[1]]]
+      spec$new_size <- sizes[[size_names(family)[2]]] %||% spec[["size"]] %||% sizes$n
     }
     list(
       task = "study", spec = spec, cell = c(family = family$name, truth, sizes),
@@ -96,14 +102,31 @@ study_cells <- function(family, params, n, extra) {
 }
 
 count_layout <- function(family, extra) {
-  name <- size_names(family)[2]
-  check_unused(
-    extra[setdiff(c("new_size", "new_exposure"), name)], paste("the", family$name, "family")
-  )
-  sizes <- extra[[name]] %||% if (!family$has_trials) 1
+  # Pooled counts have `n` as their size.
+  names <- size_names(family)[c(family$overdispersed, TRUE)]
+  check_unused(extra[setdiff(size_arguments, names)], paste("the", family$name, "family"))
+  sizes <- extra[intersect(names, names(extra))]
+  if (!family$has_trials) {
+    sizes[setdiff(names, names(sizes))] <- 1
+  } else if (family$overdispersed && is.null(sizes[["size"]])) {
+    abort("argument", "`size` is needed for the betabinomial family. Give each count's trials.")
+  }
   list(
-    grid = if (!is.null(sizes)) stats::setNames(list(check_grid_values(sizes, name)), name),
-    spec = list(correct = check_correct(extra$correct))
+    grid = Map(check_grid_values, sizes, names(sizes)),
+    spec = list(correct = check_correct(extra$correct, family))
+  )
+}
+
+batch_layout <- function(extra) {
+  if (is.null(extra$batch_sizes) || is.null(extra$correlation)) {
+    abort("argument", "A study of batches needs both `batch_sizes` and `correlation`. Give them.")
+  }
+  list(
+    grid = list(correlation = check_grid_values(extra$correlation, "correlation")),
+    spec = list(
+      batch_sizes = check_grid_values(extra$batch_sizes, "batch_sizes"),
+      target = check_target(extra$target)
+    )
   )
 }
 

@@ -29,7 +29,16 @@ subject_of <- function(spec) {
   } else {
     paste("the count in an exposure of", paste(c(format(spec$new_sizes[1]), spec$unit), collapse = " "))
   }
-  paste0(subject, if (!is.null(spec$age)) " of a unit that has reached this age")
+  paste0(subject, if (!is.null(spec$age)) " of a unit that has reached this age", batch_words(spec))
+}
+
+batch_words <- function(spec) {
+  kinds <- unique(stats::na.omit(spec$labels$batch_is))
+  if (is.null(spec$batch) || length(kinds) != 1L) {
+    return(NULL)
+  }
+  several <- !is.null(spec$target)
+  if (kinds == "observed") " in this batch" else if (several) ", each from a new batch," else " from a new batch"
 }
 
 # `table` holds the bounds as text.
@@ -59,6 +68,7 @@ headline <- function(x, table, analysis) {
     paste0(qualifier, "the confidence in `level`")
   }
   several <- length(unique(point_of(analysis, analysis$rows))) > 1L
+  spec$labels <- lapply(spec$labels, `[`, point_of(analysis, analysis$rows))
   paste0(
     "With ", sureness, ", ", subject_of(spec), " will be ", place, ".",
     if (several) " This holds at each row alone, not at all rows at once."
@@ -75,6 +85,9 @@ basis_line <- function(analysis) {
     "Based on the ", spec$family,
     if (is.null(spec$design)) " family" else paste(" regression of", spec$response), " and ",
     counted(sample_sizes(spec)[["units"]], "observation"),
+    if (!is.null(spec$batch)) {
+      paste(" in", whole(length(unique(spec$batch[(spec$weights %||% 1) > 0]))), "batches")
+    },
     if (length(notes)) paste0(" (", toString(notes), ")"), ".", scheme_assumed(analysis),
     if (!is.null(spec$unit) && spec$kind != "counts") paste0(" Unit: ", spec$unit, "."),
     if (analysis$found$stopped_short) {

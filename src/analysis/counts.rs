@@ -1,11 +1,11 @@
-//! Predictions of a binomial or Poisson count.
+//! Predictions of a count.
 
 use super::repeats::once_each;
 use super::{count_answer, count_p_values, count_statistic};
 use crate::calibration::Question;
 use crate::data_checks::dispersion::overdispersion;
 use crate::error::{Result, refuse, show};
-use crate::family::{Family, Kind};
+use crate::family::Family;
 use crate::likelihood::count::{CountLaw, FittedRow, Rate};
 use crate::likelihood::glm::Case;
 use crate::prediction::Prediction;
@@ -14,10 +14,11 @@ use crate::sample::regression::{Basis, Regression};
 use crate::sample::{MAX_COUNT, Row, Sample, check_count};
 use crate::statistic::Discrete;
 use crate::statistic::count_glm::CountGlm;
+use crate::statistic::overdispersed::Overdispersed;
 use crate::statistic::two_counts::TwoCounts;
 use crate::target::Plan;
 
-/// An analysis of binomial or Poisson counts. Without covariates they are pooled.
+/// An analysis of counts. Binomial and Poisson counts without covariates are pooled.
 ///
 /// ```
 /// use lrpredict::{Counts, Family, Request};
@@ -56,6 +57,14 @@ pub(crate) struct Fitted {
     pub rows: Vec<FittedRow>,
 }
 
+impl Fitted {
+    fn overdispersed(model: Overdispersed, positions: &[usize]) -> Self {
+        let row = |((case, rate), &position)| FittedRow { position, case, rate, leverage: 0.0 };
+        let rows = model.fitted_cases().zip(positions).map(row).collect();
+        Self { model: Box::new(model), is_pooled: false, rows }
+    }
+}
+
 impl<'a> Counts<'a> {
     /// The analysis of `counts` in `sizes`, to predict a count in each of `new_sizes`.
     pub fn new(
@@ -79,7 +88,8 @@ impl<'a> Counts<'a> {
         let fitted = self.fit()?;
         let answer =
             count_answer(&*fitted.model, Question::new(&self.settled(request), &Plan::single()))?;
-        let mut prediction = Prediction::assemble(None, fitted.model.estimates(), answer);
+        let mut prediction =
+            Prediction::assemble(Some(self.family), fitted.model.estimates(), answer);
         if fitted.is_pooled {
             prediction.parameters = self
                 .family
@@ -90,7 +100,9 @@ impl<'a> Counts<'a> {
         }
         let aliased = self.regression.and_then(|design| design.aliased(&prediction.coefficients));
         prediction.warnings.extend(aliased);
-        prediction.warnings.extend(overdispersion(self.law()?, &fitted.rows));
+        if !self.family.is_overdispersed() {
+            prediction.warnings.extend(overdispersion(self.law()?, &fitted.rows));
+        }
         Ok(prediction)
     }
 
@@ -121,9 +133,9 @@ impl<'a> Counts<'a> {
     }
 
     pub(crate) fn law(&self) -> Result<&'static dyn CountLaw> {
-        match self.family.kind {
-            Kind::Count(law) => Ok(law),
-            Kind::Measured(_) => refuse!(
+        match self.family.count_law() {
+            Some(law) => Ok(law),
+            None => refuse!(
                 Unsupported,
                 "The {} family is not for counts. Use one of {}.",
                 self.family.name(),
@@ -191,8 +203,15 @@ impl<'a> Counts<'a> {
         let (mut rows, mut cases) = self.cases(law)?;
         let (indices, mut new_sizes): (Vec<usize>, _) =
             (rows.iter().map(|row| row.position).collect(), self.new_sizes.to_vec());
+        if !self.correct && self.family.is_overdispersed() {
+            refuse!(
+                Unsupported,
+                "`correct` does not apply to the {} family. Leave it out.",
+                self.family.name()
+            );
+        }
         let Some(regression) = &self.regression else {
-            return self.pool(law, &indices, &cases, new_sizes);
+            return self.one_sample(law, &indices, &cases, new_sizes);
         };
         regression.check(self.counts.len(), indices.iter().copied())?;
         if regression.has_precision() {
@@ -220,10 +239,16 @@ impl<'a> Counts<'a> {
                 .iter_mut()
                 .enumerate()
                 .for_each(|(point, size)| *size *= regression.new.offset_at(point).exp());
-            return self.pool(law, &indices, &cases, new_sizes);
+            return self.one_sample(law, &indices, &cases, new_sizes);
         }
         let basis = Basis::new(Some(regression), &mut rows, 1.0)?;
         cases.iter_mut().zip(&rows).for_each(|(case, row)| case.covariates = row.covariates);
+        if let Some(mixing) = self.family.mixing() {
+            return Ok(Fitted::overdispersed(
+                Overdispersed::fit(mixing, response, basis, cases, new_sizes)?,
+                &indices,
+            ));
+        }
         let model = CountGlm::fit(law, response, basis, cases, new_sizes)?;
         Ok(Fitted {
             rows: model.fitted_rows(&indices),
@@ -232,7 +257,7 @@ impl<'a> Counts<'a> {
         })
     }
 
-    fn pool(
+    fn one_sample(
         &self,
         law: &'static dyn CountLaw,
         indices: &[usize],
@@ -251,6 +276,11 @@ impl<'a> Counts<'a> {
                 "The pooled or predicted count is above the limit of 2^53, or the exposures are \
                  too extreme. Use other units."
             );
+        }
+        if let Some(mixing) = self.family.mixing() {
+            let (response, basis) = (law.response(None)?, Basis::new(None, &mut [], 1.0)?);
+            let model = Overdispersed::fit(mixing, response, basis, cases.to_vec(), new_sizes)?;
+            return Ok(Fitted::overdispersed(model, indices));
         }
         let model = TwoCounts::new(law, count, size, new_sizes);
         Ok(Fitted {

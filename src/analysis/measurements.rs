@@ -9,15 +9,19 @@ use crate::data_checks::nondetects;
 use crate::data_checks::rounding::ambiguous_stop;
 use crate::error::{Result, refuse, show};
 use crate::family::{Average, Family, Measured};
+use crate::likelihood::fitter::Shape;
 use crate::likelihood::gamma_link::GammaLink;
 use crate::numeric::law::Probability;
 use crate::numeric::newton::no_maximum;
+use crate::numeric::standard::Standard;
 use crate::prediction::Prediction;
 use crate::request::{Request, Side};
 use crate::sample::axis::Axis;
+use crate::sample::batches::Batches;
 use crate::sample::regression::Regression;
 use crate::sample::scheme::Censoring;
 use crate::sample::{MAX_OBSERVATIONS, Sample, Tally};
+use crate::statistic::batches::BatchModel;
 use crate::statistic::custom::{self, CustomFamily};
 use crate::statistic::{Continuous, Model, Problem};
 use crate::target::{Plan, Target};
@@ -58,6 +62,8 @@ pub struct Measurements<'a> {
     /// Predicts the failure time of a unit that has survived to each of these ages. With
     /// covariates, give one age for each new row. Default: none.
     pub ages: &'a [f64],
+    /// One random intercept, for complete normal or lognormal data. Default: none.
+    pub batches: Option<Batches<'a>>,
 }
 
 impl<'a> Measurements<'a> {
@@ -73,11 +79,26 @@ impl<'a> Measurements<'a> {
 
     fn with_source(source: Source<'a>, sample: Sample<'a>) -> Self {
         let (target, censoring) = (Target::default(), Censoring::default());
-        Self { source, sample, fixed: None, target, censoring, regression: None, ages: &[] }
+        Self {
+            source,
+            sample,
+            fixed: None,
+            target,
+            censoring,
+            regression: None,
+            ages: &[],
+            batches: None,
+        }
     }
 
     /// The prediction intervals.
     pub fn predict(&self, request: &Request) -> Result<Prediction> {
+        if let Some(all) = self.batches {
+            return once_each(self.regression, all.new, |regression, new| {
+                Measurements { regression, batches: Some(Batches { new, ..all }), ..*self }
+                    .predict_each(request)
+            });
+        }
         once_each(self.regression, self.ages, |regression, ages| {
             Measurements { regression, ages, ..*self }.predict_each(request)
         })
@@ -140,7 +161,8 @@ impl<'a> Measurements<'a> {
     }
 
     pub(crate) fn points(&self) -> usize {
-        self.regression.map_or(self.ages.len().max(1), |regression| regression.points())
+        let listed = self.batches.map_or(self.ages, |batches| batches.new).len().max(1);
+        self.regression.map_or(listed, |regression| regression.points())
     }
 
     pub(crate) fn question<'b>(
@@ -191,7 +213,48 @@ impl<'a> Measurements<'a> {
         self.model_with(self.tally()?)
     }
 
+    pub(crate) fn batch_model(&self) -> Result<BatchModel> {
+        let (problem, Some(batches)) = (self.problem(self.tally()?)?, self.batches) else {
+            unreachable!("only data in batches have this model")
+        };
+        self.check_batches(&problem, batches)?;
+        BatchModel::fit(&problem, batches)
+    }
+
+    fn check_batches(&self, problem: &Problem, batches: Batches) -> Result<()> {
+        let is_normal = |family: &Family| {
+            family.measured().is_some_and(|m| m.shape == Shape::Known(Standard::Normal))
+        };
+        if !self.family().is_some_and(is_normal) {
+            refuse!(
+                Unsupported,
+                "The {} family cannot take a batch term. Use one of {}.",
+                self.family().map_or("custom", Family::name),
+                Family::listing(is_normal)
+            );
+        }
+        let feature = match () {
+            () if !problem.tally.is_complete() => "censored data",
+            () if !self.ages.is_empty() => "`age`",
+            () if self.fixed.is_some() => "`fixed`",
+            () if problem.averaged != 1.0 => "a mean as `target`",
+            () if problem.regression.is_some_and(Regression::has_precision) => "precision weights",
+            () => return batches.check(self.sample.len(), self.points()),
+        };
+        refuse!(Unsupported, "A batch term cannot be combined with {feature}. Drop one of them.")
+    }
+
     fn model_with(&self, tally: Tally) -> Result<Model<'_>> {
+        if self.batches.is_some() {
+            return Ok(Box::new(self.batch_model()?));
+        }
+        match (self.source, self.problem(tally)?) {
+            (Source::Registry(family), problem) => family.fit(&problem),
+            (Source::Custom(family), problem) => custom::fit(&problem, family),
+        }
+    }
+
+    fn problem(&self, tally: Tally) -> Result<Problem<'_>> {
         let (name, measured, fixed) = match self.source {
             Source::Registry(family) => match family.measured() {
                 Some(measured) => (family.name(), Some(measured), family.check_fixed(self.fixed)?),
@@ -246,11 +309,7 @@ impl<'a> Measurements<'a> {
         if !measured.is_some_and(|measured| measured.regular) {
             check_plain(&problem, &tally, name)?;
         }
-        match (self.source, measured) {
-            (Source::Registry(family), Some(measured)) => family.fit(measured, &problem),
-            (Source::Custom(family), _) => custom::fit(&problem, family),
-            _ => unreachable!("count families were refused above"),
-        }
+        Ok(problem)
     }
 
     fn check_ages(&self, positive: bool) -> Result<()> {

@@ -25,7 +25,7 @@ const MANY_ROWS: usize = 500;
 
 impl Prediction {
     fn assemble(family: Option<&Family>, estimates: Estimates, answer: Answer) -> Self {
-        let Estimates { law, coefficients, mut warnings } = estimates;
+        let Estimates { law, coefficients, further, mut warnings } = estimates;
         let Answer { method, intervals, report } = answer;
         warnings.extend(report.warnings);
         if let Some(Simulation { replicates, redrawn, .. }) = report.simulation {
@@ -39,7 +39,7 @@ impl Prediction {
         Self {
             intervals,
             method,
-            parameters: parameters.unwrap_or_default(),
+            parameters: [parameters.unwrap_or_default(), further].concat(),
             coefficients,
             redrawn: report.simulation.map(|simulation| simulation.redrawn),
             replicates: report.simulation.map(|simulation| simulation.replicates),

@@ -2,11 +2,11 @@
 
 use crate::error::{Error, Result};
 use crate::prediction::{Interval, Prediction};
-use crate::sample::regression::{Design, Regression};
+use crate::sample::regression::{PickedRows, Regression, pick_rows};
 use crate::warning::Warning;
 use std::collections::HashMap;
 
-/// What `predict` gives for the new rows of `regression` and the ages or sizes `beside` them, from a
+/// What `predict` gives for the new rows of `regression` and the ages, sizes or batches `beside` them, from a
 /// call on the distinct ones alone.
 pub fn once_each(
     regression: Option<Regression>,
@@ -30,14 +30,11 @@ pub fn once_each(
     if firsts.len() == places.len() {
         return predict(regression, beside);
     }
-    let pick = |values: &[f64]| -> Vec<f64> {
-        values.chunks(places.len()).flat_map(|column| firsts.iter().map(|&at| column[at])).collect()
-    };
-    let (matrix, offset, precision) =
-        (pick(all.new.matrix), all.new.offset.map(pick), all.new.precision.map(pick));
-    let new =
-        Design { matrix: &matrix, offset: offset.as_deref(), precision: precision.as_deref() };
-    let mut found = match predict(Some(Regression { new, ..all }), &pick(beside)) {
+    let new = PickedRows::new(all.new, places.len(), &firsts);
+    let mut found = match predict(
+        Some(Regression { new: new.design(), ..all }),
+        &pick_rows(beside, places.len(), &firsts),
+    ) {
         // These name a row, which must be the user's.
         Err(Error::Data(_) | Error::Argument(_)) => return predict(regression, beside),
         found => found?,

@@ -15,10 +15,13 @@ use crate::warning::Warning;
 /// What a fit found.
 #[derive(Debug, Clone, Default)]
 pub struct Estimates {
-    /// The law of y or log y. With covariates, its location is not used.
+    /// The law of y or log y; for counts, their rate and dispersion as location and scale. With
+    /// covariates, its location is not used.
     pub law: Option<Scaled>,
     /// Regression coefficients, or the parameters of a family that has no `law`.
     pub coefficients: Vec<f64>,
+    /// Parameters that `law` does not hold.
+    pub further: Vec<(&'static str, f64)>,
     pub warnings: Vec<Warning>,
 }
 
@@ -169,6 +172,11 @@ pub trait Discrete: Simulate {
 
     /// The law of the count at the ML fit.
     fn fitted(&self, point: usize) -> Result<Lattice>;
+
+    /// The law of the future counts that the resampler draws, if they are overdispersed.
+    fn mixed_law(&self, _point: usize) -> Option<Lattice> {
+        None
+    }
 
     fn estimates(&self) -> Estimates;
 

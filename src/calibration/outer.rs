@@ -70,6 +70,13 @@ pub fn offer<'a>(first: Offer<'a>, second: Offer<'a>) -> Offer<'a> {
     Offer::new(Method::Outer, build).in_blocks(block)
 }
 
+/// The same under the name of the first, whose bounds the second only guards.
+pub fn widened<'a>(first: Offer<'a>, guard: Offer<'a>) -> Offer<'a> {
+    let (method, mut both) = (first.method, offer(first, guard));
+    both.method = method;
+    both
+}
+
 impl Calibration for Outer<Box<dyn Calibration + '_>, Box<dyn Calibration + '_>> {
     fn quantile(&self, point: usize, level: Probability) -> Result<Bounds> {
         let first = self.0.quantile(point, level)?;

@@ -1,22 +1,26 @@
 //! The rival methods that the likelihood ratio is compared with. They serve coverage studies only.
 
-use super::Found;
 use super::population::DataSet;
+use super::{Found, fiducial};
 use crate::analysis::counts::Counts;
 use crate::analysis::fleet::Fleet;
 use crate::analysis::measurements::Measurements;
 use crate::calibration::replicates::draw;
-use crate::calibration::{bootstrap, by_tails, order_statistics};
+use crate::calibration::{bootstrap, by_law, by_tails, order_statistics};
 use crate::error::{Error, Result, refuse};
+use crate::family::Family;
+use crate::likelihood::fitter::Shape;
 use crate::numeric::ends::Ends;
+use crate::numeric::f_ratio::StudentT;
 use crate::numeric::law::{Law, LogTails};
 use crate::numeric::newton::no_maximum;
 use crate::numeric::normal;
 use crate::numeric::random::Stream;
 use crate::numeric::standard::Standard;
 use crate::request::{Request, Side};
+use crate::statistic::batches::BatchModel;
 use crate::statistic::fleet::Replicates;
-use crate::statistic::{Discrete, Resampler, Simulate};
+use crate::statistic::{Continuous, Discrete, Resampler, Simulate};
 use crate::target::Target;
 
 /// A rival method.
@@ -31,13 +35,19 @@ pub enum Baseline {
     GpqBootstrap,
     /// The score interval with the pooled variance. Pooled counts.
     JointSampling,
+    /// A t interval with Satterthwaite's degrees of freedom. Batches.
+    Satterthwaite,
+    /// Quantiles of the approximate fiducial law of Chen and Ye (2017). One complete gamma sample.
+    Fiducial,
 }
 
-const NAMES: [(Baseline, &str); 4] = [
+const NAMES: [(Baseline, &str); 6] = [
     (Baseline::CalibrationBootstrap, "calibration-bootstrap"),
     (Baseline::DirectBootstrap, "direct-bootstrap"),
     (Baseline::GpqBootstrap, "gpq-bootstrap"),
     (Baseline::JointSampling, "joint-sampling"),
+    (Baseline::Satterthwaite, "satterthwaite"),
+    (Baseline::Fiducial, "fiducial"),
 ];
 
 /// The logit of a cumulative probability, which keeps both tails apart.
@@ -66,6 +76,8 @@ impl Baseline {
                 "the next value of one continuous sample, and to fleets"
             }
             Self::GpqBootstrap => "fleets",
+            Self::Satterthwaite => "the next value of data in batches",
+            Self::Fiducial => "the next value of one complete gamma sample",
             Self::JointSampling => "pooled binomial and Poisson counts",
         };
         if !applies || request.side == Side::Region {
@@ -83,9 +95,25 @@ impl Baseline {
         analysis: &Measurements,
         request: &Request,
     ) -> Result<Found> {
+        if self == Self::Satterthwaite {
+            self.require(analysis.batches.is_some() && analysis.target == Target::Next, request)?;
+            return Ok(self.found(satterthwaite(&analysis.batch_model()?, request)));
+        }
         let simple = analysis.regression.is_none()
+            && analysis.batches.is_none()
             && analysis.ages.is_empty()
             && analysis.target == Target::Next;
+        if self == Self::Fiducial {
+            let is_gamma = analysis
+                .family()
+                .and_then(Family::measured)
+                .is_some_and(|m| m.shape == Shape::Gamma);
+            self.require(
+                simple && is_gamma && analysis.fixed.is_none() && analysis.tally()?.is_complete(),
+                request,
+            )?;
+            return Ok(self.found(fiducial::bounds(analysis, request)?));
+        }
         self.require(
             simple && matches!(self, Self::CalibrationBootstrap | Self::DirectBootstrap),
             request,
@@ -124,7 +152,10 @@ impl Baseline {
     }
 
     pub(super) fn for_fleet(self, analysis: &Fleet, request: &Request) -> Result<Found> {
-        self.require(self != Self::JointSampling, request)?;
+        self.require(
+            matches!(self, Self::CalibrationBootstrap | Self::DirectBootstrap | Self::GpqBootstrap),
+            request,
+        )?;
         let model = analysis.model()?;
         let replicate = |replicates: &mut Replicates, stream: &mut Stream, out: &mut [f64]| {
             replicates.redraw(stream)?;
@@ -167,7 +198,12 @@ impl Baseline {
     }
 
     pub(super) fn for_counts(self, analysis: &Counts, request: &Request) -> Result<Found> {
-        self.require(self == Self::JointSampling && analysis.regression.is_none(), request)?;
+        self.require(
+            self == Self::JointSampling
+                && analysis.regression.is_none()
+                && !analysis.family.is_overdispersed(),
+            request,
+        )?;
         let (law, n) = (analysis.law()?, analysis.sizes[0]);
         let x = law.corrected(analysis.counts[0], n);
         // With d = y − m x/n, the bounds solve d² = z² (m/n)(x + y)(1 − pooled rate): a quadratic.
@@ -194,4 +230,15 @@ impl Baseline {
         let levels = |&m: &f64| request.probabilities().map(move |level| interval(m, level));
         Ok(self.found(analysis.new_sizes.iter().flat_map(levels).collect()))
     }
+}
+
+fn satterthwaite(model: &BatchModel, request: &Request) -> Vec<Ends> {
+    let at = |point| {
+        let (error, degrees) = model.satterthwaite(point);
+        let bounds = move |level| by_law::quantiles(&StudentT::new(degrees), request.side, level);
+        request
+            .probabilities()
+            .map(move |level| bounds(level).map(|t| model.value(point, error * t)))
+    };
+    (0..model.points()).flat_map(at).collect()
 }

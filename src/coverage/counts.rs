@@ -1,4 +1,4 @@
-//! Coverage of predictions of a count: by enumeration when pooled, by simulation with covariates.
+//! Coverage of predictions of a count: by enumeration when pooled, and otherwise by simulation.
 
 use super::{Coverage, Found, Outcome, Trial, judge_all, streams};
 use crate::analysis::counts::Counts;
@@ -7,7 +7,9 @@ use crate::likelihood::count::{FittedRow, Rate};
 use crate::numeric::ends::Ends;
 use crate::numeric::lattice::Lattice;
 use crate::request::{Method, Request};
+use crate::sample::regression::{PickedRows, Regression};
 use crate::target::Plan;
+use std::iter::repeat_n;
 
 const MAX_ENUMERATED: usize = 200_000;
 
@@ -26,8 +28,8 @@ impl Counts<'_> {
     /// The coverage of this analysis if its fitted parameters were true.
     pub fn coverage(&self, request: &Request, trial: &Trial) -> Result<Vec<Coverage>> {
         trial.check(request)?;
-        let (law, fitted) = (self.law()?, self.fit()?);
-        if self.regression.is_none() {
+        let fitted = self.fit()?;
+        if self.regression.is_none() && !self.family.is_overdispersed() {
             let size: f64 = fitted.rows.iter().map(|row| row.case.weight * row.case.size).sum();
             return enumerate(
                 &Counts { sizes: &[size], weights: None, ..*self },
@@ -39,21 +41,49 @@ impl Counts<'_> {
         let futures: Vec<Lattice> = (0..fitted.model.points())
             .map(|point| fitted.model.fitted(point))
             .collect::<Result<_>>()?;
-        let rows = &fitted.rows;
+        let dispersion = fitted.model.estimates().law.map_or(0.0, |law| law.scale);
+        self.simulate(&fitted.rows, dispersion, &futures, request, trial)
+    }
+
+    /// Runs this analysis on counts drawn at the rates of `rows`. `futures` are the true laws.
+    pub(super) fn simulate(
+        &self,
+        rows: &[FittedRow],
+        dispersion: f64,
+        futures: &[Lattice],
+        request: &Request,
+        trial: &Trial,
+    ) -> Result<Vec<Coverage>> {
+        let (law, mixing) = (self.law()?, self.family.mixing());
+        // Equal rows pool into one draw, unless each has a rate of its own.
+        let split = |&row: &FittedRow| match mixing {
+            Some(_) => repeat_n((row, 1.0), row.case.weight as usize),
+            None => repeat_n((row, row.case.weight), 1),
+        };
+        let rows = Vec::from_iter(rows.iter().flat_map(split));
+        let positions = Vec::from_iter(rows.iter().map(|(row, _)| row.position));
+        let data =
+            self.regression.map(|all| PickedRows::new(all.data, self.counts.len(), &positions));
+        let regression = self
+            .regression
+            .zip(data.as_ref())
+            .map(|(all, data)| Regression { data: data.design(), ..all });
+        let size = |&(row, pooled): &(FittedRow, f64)| {
+            pooled * self.sizes[row.position.min(self.sizes.len() - 1)]
+        };
+        let sizes = Vec::from_iter(rows.iter().map(size));
         let outcomes =
             judge_all(trial.samples, futures.len() * request.levels.len(), |index, outcomes| {
                 let (mut stream, own) = streams(request, index)?;
-                let [mut counts, mut sizes, mut weights] =
-                    [(); 3].map(|()| vec![0.0; self.counts.len()]);
-                for &FittedRow { position: row, case, rate, .. } in rows {
-                    sizes[row] = self.sizes[row.min(self.sizes.len() - 1)] * case.weight;
-                    (counts[row], weights[row]) =
-                        (law.draw(case.size * case.weight, rate, &mut stream), 1.0);
-                }
-                let found =
-                    Counts { counts: &counts, sizes: &sizes, weights: Some(&weights), ..*self }
-                        .bounds(&own, trial)?;
-                Ok(judge(&found, &futures, outcomes))
+                let draw = |&(FittedRow { case, rate, .. }, pooled): &(FittedRow, f64)| match mixing
+                {
+                    Some(mixing) => mixing.draw(case.size, rate, dispersion, &mut stream),
+                    None => law.draw(case.size * pooled, rate, &mut stream),
+                };
+                let counts = Vec::from_iter(rows.iter().map(draw));
+                let analysis =
+                    Counts { counts: &counts, sizes: &sizes, weights: None, regression, ..*self };
+                Ok(judge(&analysis.bounds(&own, trial)?, futures, outcomes))
             })?;
         Ok(outcomes.summarise(request, None))
     }

@@ -31,6 +31,9 @@ impl Measurements<'_> {
     /// covariates and censoring.
     pub fn coverage(&self, request: &Request, trial: &Trial) -> Result<Vec<Coverage>> {
         trial.check(request)?;
+        if let Some(batches) = self.batches {
+            return super::batches::at_fit(self, batches, request, trial);
+        }
         let (population, futures) = self.fitted_population()?;
         run(self, &population, &futures, request, trial)
     }

@@ -4,7 +4,9 @@
 //! which is far less noisy than a hit or a miss.
 
 mod baseline;
+mod batches;
 mod counts;
+mod fiducial;
 mod fleet;
 mod measurements;
 pub(crate) mod population;

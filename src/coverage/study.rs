@@ -1,13 +1,14 @@
 //! One cell of a coverage study: a family with true parameters, and a way to sample it.
 
 use super::population::Population;
-use super::{Coverage, Trial, counts, fleet, measurements};
+use super::{Coverage, Trial, batches, counts, fleet, measurements};
 use crate::analysis::counts::{Counts, check_size};
 use crate::analysis::fleet::Fleet;
 use crate::analysis::measurements::Measurements;
 use crate::error::{Result, refuse, show};
 use crate::family::Family;
-use crate::likelihood::count::Rate;
+use crate::likelihood::count::{FittedRow, Rate};
+use crate::likelihood::glm::Case;
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::standard::Scaled;
 use crate::request::Request;
@@ -35,6 +36,20 @@ pub enum Layout<'a> {
         new_size: f64,
         /// See [`Counts::correct`].
         correct: bool,
+    },
+    /// As many overdispersed counts as the study's size, to predict one more.
+    Counts {
+        /// The trials or exposure of each count.
+        size: f64,
+        /// Those of the future count.
+        new_size: f64,
+    },
+    /// As many batches as the study's size, to predict a value from a new one.
+    Batches {
+        /// The values in each batch, repeated as needed.
+        sizes: &'a [f64],
+        /// The share of the variance that lies between batches.
+        correlation: f64,
     },
     /// Cohorts that entered service at different times.
     Fleet {
@@ -93,7 +108,10 @@ impl<'a> Study<'a> {
         trial.check(request)?;
         let (law, fixed) = (self.family.law(self.parameters)?, self.fixed);
         self.family.check_fixed(fixed)?;
-        let discrete = matches!(self.layout, Layout::Count { .. } | Layout::Fleet { .. });
+        let discrete = matches!(
+            self.layout,
+            Layout::Count { .. } | Layout::Counts { .. } | Layout::Fleet { .. }
+        );
         if discrete && (self.target != Target::Next || !self.ages.is_empty()) {
             refuse!(Unsupported, "`target` and `age` do not apply to counts or fleets. Drop them.");
         }
@@ -102,19 +120,39 @@ impl<'a> Study<'a> {
                 let (sizes, new_sizes) = ([self.size], [new_size]);
                 let template =
                     Counts { correct, ..Counts::new(self.family, &[0.0], &sizes, &new_sizes) };
-                check_size(template.law()?, self.size, "n", 0)?;
+                let rate = self.rate(&template, law, false)?;
                 template.fit()?;
-                if law.location > template.law()?.most(1.0)
-                    || law.location * self.size.max(new_size) > MAX_COUNT
-                {
-                    refuse!(
-                        Argument,
-                        "`params` gives a rate of {}, which is too large. A probability is at \
-                         most 1.",
-                        show(law.location)
-                    );
-                }
-                counts::enumerate(&template, Rate::of(law.location, 1.0), request, trial)
+                counts::enumerate(&template, rate, request, trial)
+            }
+            Layout::Counts { size, new_size } => {
+                let (sizes, new_sizes) = ([size], [new_size]);
+                let template = Counts::new(self.family, &[0.0], &sizes, &new_sizes);
+                let (rate, weight) = (self.rate(&template, law, true)?, self.whole_size()?);
+                let row = FittedRow {
+                    position: 0,
+                    case: Case { y: 0.0, size, weight, covariates: 0 },
+                    rate,
+                    leverage: 0.0,
+                };
+                let future =
+                    self.family.mixing().map(|mixing| mixing.lattice(new_size, rate, law.scale));
+                template.simulate(&[row], law.scale, future.as_slice(), request, trial)
+            }
+            Layout::Batches { sizes, correlation } => {
+                let template = Measurements {
+                    fixed,
+                    target: self.target,
+                    ages: self.ages,
+                    ..Measurements::new(self.family, Sample::new(&[]))
+                };
+                batches::study(
+                    &template,
+                    (self.whole_size()?, sizes),
+                    law,
+                    correlation,
+                    request,
+                    trial,
+                )
             }
             Layout::Fleet { horizons, max_age, .. } => {
                 let template =
@@ -140,6 +178,35 @@ impl<'a> Study<'a> {
         }
     }
 
+    /// Checks a study of counts, and gives their true rate.
+    fn rate(&self, template: &Counts, law: Scaled, is_overdispersed: bool) -> Result<Rate> {
+        let (counts, size, new_size) = (template.law()?, template.sizes[0], template.new_sizes[0]);
+        if self.family.is_overdispersed() != is_overdispersed {
+            refuse!(
+                Unsupported,
+                "This layout does not suit the {} family. Pooled counts take `Layout::Count`, and overdispersed ones `Layout::Counts`.",
+                self.family.name()
+            );
+        }
+        check_size(counts, size, "n", 0)?;
+        check_size(counts, new_size, "new_size", 0)?;
+        if law.location > counts.most(1.0) || law.location * size.max(new_size) > MAX_COUNT {
+            refuse!(
+                Argument,
+                "`params` gives a rate of {}, which is too large. A probability is at most 1.",
+                show(law.location)
+            );
+        }
+        Ok(Rate::of(law.location, 1.0))
+    }
+
+    fn whole_size(&self) -> Result<f64> {
+        if !((1.0..=MAX_OBSERVATIONS).contains(&self.size) && self.size.fract() == 0.0) {
+            refuse!(Limit, "`n` is {}. It must be a whole number from 1 to 1e8.", show(self.size));
+        }
+        Ok(self.size)
+    }
+
     fn population(&self, law: Scaled) -> Result<Population<'static>> {
         let Some(measured) = self.family.measured() else {
             refuse!(
@@ -148,10 +215,7 @@ impl<'a> Study<'a> {
                 self.family.name()
             );
         };
-        let (n, axis) = (self.size, Axis::natural(measured.log));
-        if !((1.0..=MAX_OBSERVATIONS).contains(&n) && n.fract() == 0.0) {
-            refuse!(Limit, "`n` is {}. It must be a whole number from 1 to 1e8.", show(n));
-        }
+        let (n, axis) = (self.whole_size()?, Axis::natural(measured.log));
         if let Layout::TimeLimit(share)
         | Layout::DetectionLimit(share)
         | Layout::FailureNumber(share) = self.layout

@@ -95,6 +95,10 @@ impl CountResponse for CdfLink {
         self.0.tails(eta).into()
     }
 
+    fn ln_rates(&self, eta: f64) -> [Taylor; 2] {
+        [self.0.ln_below(eta), self.0.ln_above(eta)]
+    }
+
     fn saturated_predictor(&self, case: Case) -> f64 {
         self.0.quantile(Rate::of(case.y, case.size).chance())
     }

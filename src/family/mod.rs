@@ -1,5 +1,6 @@
 //! The registry: the only list of families.
 
+mod betabinomial;
 mod binomial;
 mod exponential;
 mod exponential2;
@@ -10,6 +11,7 @@ mod gumbel;
 mod logistic;
 mod loglogistic;
 mod lognormal;
+mod negbin;
 mod normal;
 mod pareto;
 mod poisson;
@@ -24,12 +26,13 @@ pub(crate) use poisson::Poisson;
 use crate::error::{Error, Result, quoted, refuse};
 use crate::likelihood::count::CountLaw;
 use crate::likelihood::fitter::Shape;
+use crate::likelihood::mixing::Mixing;
 use crate::numeric::standard::Standard;
 use crate::statistic::location_scale::empty_group;
 use crate::statistic::{Model, Problem, location_scale};
 use parameter::Role;
 
-static REGISTRY: [&Family; 16] = [
+static REGISTRY: &[&Family] = &[
     &normal::FAMILY,
     &lognormal::FAMILY,
     &exponential::FAMILY,
@@ -46,6 +49,8 @@ static REGISTRY: [&Family; 16] = [
     &gengamma::FAMILY,
     &binomial::FAMILY,
     &poisson::FAMILY,
+    &negbin::FAMILY,
+    &betabinomial::FAMILY,
 ];
 
 /// An entry of the registry.
@@ -81,6 +86,7 @@ enum Pivot {
 pub(crate) enum Kind {
     Measured(Measured),
     Count(&'static dyn CountLaw),
+    Mixed(&'static dyn Mixing),
 }
 
 /// A continuous family: a location-scale law, perhaps with a shape, for y or log y.
@@ -132,7 +138,7 @@ const POSITIVE: &str = "(0, Inf)";
 impl Family {
     /// Every family.
     pub fn all() -> &'static [&'static Family] {
-        &REGISTRY
+        REGISTRY
     }
 
     /// Looks up a name or alias, ignoring case, spaces and punctuation.
@@ -171,8 +177,20 @@ impl Family {
         if let Kind::Measured(measured) = &self.kind { Some(measured) } else { None }
     }
 
+    /// The law of counts that this family is, or mixes.
+    pub(crate) fn count_law(&self) -> Option<&'static dyn CountLaw> {
+        if let Kind::Count(law) = self.kind { Some(law) } else { self.mixing().map(Mixing::base) }
+    }
+
+    pub(crate) fn mixing(&self) -> Option<&'static dyn Mixing> {
+        if let Kind::Mixed(mixing) = self.kind { Some(mixing) } else { None }
+    }
+
     /// Fits the continuous part of this family, around any group that has no failures.
-    pub(crate) fn fit(&self, measured: &Measured, problem: &Problem) -> Result<Model<'static>> {
+    pub(crate) fn fit(&self, problem: &Problem) -> Result<Model<'static>> {
+        let Some(measured) = self.measured() else {
+            unreachable!("other families have no `Problem`")
+        };
         let fit = |problem: &Problem| (measured.fit)(measured, problem);
         match fit(problem) {
             Err(error @ Error::NoFit(_)) if !problem.tally.is_complete() => {
@@ -244,7 +262,7 @@ impl Family {
 
     /// Whether this is a family of counts, for [`Counts`](crate::Counts).
     pub fn is_count(&self) -> bool {
-        self.measured().is_none()
+        self.count_law().is_some()
     }
 
     /// Whether it is a continuous family of positive values, linear on the scale of log y.
@@ -252,9 +270,14 @@ impl Family {
         self.measured().is_some_and(|measured| measured.log)
     }
 
+    /// Whether it is a family of counts with a dispersion of its own.
+    pub fn is_overdispersed(&self) -> bool {
+        self.mixing().is_some()
+    }
+
     /// Whether a count is out of a number of trials, as opposed to an exposure.
     pub fn has_trials(&self) -> bool {
-        matches!(self.kind, Kind::Count(law) if law.has_trials())
+        self.count_law().is_some_and(CountLaw::has_trials)
     }
 
     /// Whether it takes censored data, covariates and ages.

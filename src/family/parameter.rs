@@ -20,6 +20,9 @@ pub enum Role {
     Zero,
     /// The mean of a count for each unit of size.
     CountRate,
+    /// The dispersion of counts, which stands in the place of the scale, as 1/size and as ρ.
+    InverseDispersion,
+    Correlation,
 }
 
 /// Known shapes stay where the closed forms are tested, with a wide margin.
@@ -31,7 +34,8 @@ impl Role {
             Self::Location | Self::CountRate => law.location,
             Self::Scale => law.scale,
             Self::ExpLocation => law.location.exp(),
-            Self::InverseScale => 1.0 / law.scale,
+            Self::InverseScale | Self::InverseDispersion => 1.0 / law.scale,
+            Self::Correlation => law.scale / (1.0 + law.scale),
             Self::Rate => (-law.location).exp(),
             Self::GammaShape => law.scale.powi(-2),
             Self::GammaScale => (law.location + 2.0 * law.scale.ln()).exp(),
@@ -45,7 +49,8 @@ impl Role {
             Self::Location | Self::CountRate => law.location = value,
             Self::Scale => law.scale = value,
             Self::ExpLocation => law.location = value.ln(),
-            Self::InverseScale => law.scale = 1.0 / value,
+            Self::InverseScale | Self::InverseDispersion => law.scale = 1.0 / value,
+            Self::Correlation => law.scale = value / (1.0 - value),
             Self::Rate => law.location = -value.ln(),
             Self::GammaShape => *law = Scaled::ln_unit_gamma(value),
             Self::GammaScale => law.location = value.ln() - 2.0 * law.scale.ln(),
@@ -64,12 +69,22 @@ impl Role {
     }
 
     fn is_spread_or_shape(self) -> bool {
-        matches!(self, Self::Scale | Self::InverseScale | Self::GammaShape | Self::Lambda)
+        matches!(
+            self,
+            Self::Scale
+                | Self::InverseScale
+                | Self::GammaShape
+                | Self::Lambda
+                | Self::InverseDispersion
+                | Self::Correlation
+        )
     }
 
     fn check(self, argument: &str, name: &str, value: f64) -> Result<()> {
         let (valid, need) = match self {
             Self::Location => (value.is_finite(), "finite"),
+            Self::InverseDispersion => (value >= 1e-6, "positive, from 1e-6 to Inf"),
+            Self::Correlation => ((0.0..1.0).contains(&value), "from 0 to below 1"),
             Self::Zero => (value == 0.0, "0"),
             Self::Lambda => (value.abs() <= 100.0, "between -100 and 100"),
             Self::CountRate => (value >= 0.0 && value.is_finite(), "finite and not negative"),

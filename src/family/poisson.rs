@@ -72,6 +72,10 @@ impl CountResponse for Poisson {
         Rate::of(eta.exp(), 1.0)
     }
 
+    fn ln_rates(&self, eta: f64) -> [Taylor; 2] {
+        [Taylor::new(eta, 1.0, 0.0), Taylor::default()]
+    }
+
     fn saturated_predictor(&self, case: Case) -> f64 {
         (case.y / case.size).ln()
     }

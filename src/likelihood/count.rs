@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::numeric::lattice::Lattice;
 use crate::numeric::law::Probability;
 use crate::numeric::random::Stream;
+use crate::numeric::taylor::Taylor;
 use crate::sample::regression::Link;
 
 /// The mean count for each trial or unit of exposure.
@@ -35,6 +36,9 @@ impl From<Probability> for Rate {
 
 pub trait CountResponse: Response {
     fn rate(&self, eta: f64) -> Rate;
+
+    /// The logs of the rates of events and, for trials, of non-events.
+    fn ln_rates(&self, eta: f64) -> [Taylor; 2];
 
     /// The linear predictor that fits a count exactly.
     fn saturated_predictor(&self, case: Case) -> f64;

@@ -6,5 +6,6 @@ pub mod fitter;
 pub mod gamma_link;
 pub mod glm;
 pub mod hazard;
+pub mod mixing;
 pub mod ml;
 pub mod table;

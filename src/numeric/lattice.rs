@@ -12,10 +12,14 @@ const WIDEST_TABLE: f64 = 2.5e5;
 /// Masses this far below the mode's are left out of a table.
 const NEGLIGIBLE: f64 = 1e-32;
 
-#[derive(Debug, Clone)]
 pub enum Lattice {
-    Table { first: f64, masses: Vec<f64> },
+    Table {
+        first: f64,
+        masses: Vec<f64>,
+    },
     Wide(Cumulants),
+    /// A law with a formula for its tails.
+    Tails(Box<dyn Fn(f64) -> Probability + Send + Sync>),
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -67,6 +71,21 @@ impl Lattice {
         let total: f64 = masses.iter().sum();
         masses.iter_mut().for_each(|mass| *mass /= total);
         Self::Table { first, masses }
+    }
+
+    /// `tails` is asked only of counts that are finite and not negative.
+    pub fn from_tails(tails: impl Fn(f64) -> Probability + Send + Sync + 'static) -> Self {
+        Self::Tails(Box::new(tails))
+    }
+
+    /// A law on 0 to `most` of any shape. `ratio(k)` is the mass at k + 1 over the mass at k.
+    pub fn from_ratios(most: f64, ratio: impl Fn(f64) -> f64) -> Self {
+        let mut masses = vec![0.0; most as usize + 1];
+        (1..masses.len()).for_each(|k| masses[k] = masses[k - 1] + ratio(k as f64 - 1.0).ln());
+        let top = masses.iter().copied().fold(0.0, f64::max);
+        let total: f64 = masses.iter().map(|ln_mass| (ln_mass - top).exp()).sum();
+        masses.iter_mut().for_each(|mass| *mass = (*mass - top).exp() / total);
+        Self::Table { first: 0.0, masses }
     }
 
     pub fn binomial(trials: f64, chance: Probability) -> Self {
@@ -139,6 +158,8 @@ impl Lattice {
                 let (below, above) = masses.split_at(split);
                 Probability { below: below.iter().sum(), above: above.iter().rev().sum() }
             }
+            Self::Tails(tails) if (0.0..f64::INFINITY).contains(&count) => tails(count),
+            Self::Tails(_) => Probability::below(f64::from(count > 0.0)),
             Self::Wide(Cumulants { mean, variance, third, fourth }) => {
                 // Sheppard's correction turns the lattice into a smooth law.
                 let spread = (variance - 1.0 / 12.0).sqrt();
@@ -175,13 +196,14 @@ impl Lattice {
     pub fn enumerate(&self, most: usize) -> Option<Vec<(f64, f64)>> {
         let (first, length) = match self {
             Self::Table { first, masses } => (*first, masses.len()),
+            Self::Tails(_) => return None,
             Self::Wide(Cumulants { mean, variance, .. }) => {
                 ((mean - 8.0 * variance.sqrt()).floor(), (16.0 * variance.sqrt()) as usize)
             }
         };
         let mass = |k: usize| match self {
             Self::Table { masses, .. } => masses[k],
-            Self::Wide(_) => self.between(first + k as f64, first + k as f64),
+            _ => self.between(first + k as f64, first + k as f64),
         };
         let counts = (0..length).map(|k| (first + k as f64, mass(k)));
         (length <= most).then(|| counts.filter(|(_, mass)| *mass > 1e-16).collect())

@@ -2,6 +2,7 @@
 
 pub mod at_risk;
 pub mod axis;
+pub mod batches;
 pub mod censoring_times;
 pub mod condense;
 pub mod empirical;

@@ -286,3 +286,34 @@ impl Basis {
         coefficients.map(|coefficient| coefficient * unit).collect()
     }
 }
+
+/// Some rows of a design, owned.
+pub struct PickedRows {
+    matrix: Vec<f64>,
+    offset: Option<Vec<f64>>,
+    precision: Option<Vec<f64>>,
+}
+
+/// The `picked` rows of a matrix that has `rows` of them.
+pub fn pick_rows(matrix: &[f64], rows: usize, picked: &[usize]) -> Vec<f64> {
+    matrix.chunks(rows).flat_map(|column| picked.iter().map(|&row| column[row])).collect()
+}
+
+impl PickedRows {
+    pub fn new(design: Design, rows: usize, picked: &[usize]) -> Self {
+        let pick = |values| pick_rows(values, rows, picked);
+        Self {
+            matrix: pick(design.matrix),
+            offset: design.offset.map(pick),
+            precision: design.precision.map(pick),
+        }
+    }
+
+    pub fn design(&self) -> Design<'_> {
+        Design {
+            matrix: &self.matrix,
+            offset: self.offset.as_deref(),
+            precision: self.precision.as_deref(),
+        }
+    }
+}

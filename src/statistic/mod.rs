@@ -1,6 +1,7 @@
 //! Likelihood ratio statistics. Each is a fitted model that gives ζ for its data, draws replicates
 //! of it, and says which calibrations it offers.
 
+pub mod batches;
 pub mod closed_form;
 pub mod count_glm;
 pub mod custom;
@@ -13,6 +14,7 @@ pub mod location_scale;
 pub mod no_failure;
 pub mod no_failure_fleet;
 pub mod normal;
+pub mod overdispersed;
 pub mod threshold;
 pub mod two_counts;
 

@@ -118,7 +118,11 @@ pub struct Solver<'a> {
 impl Solver<'_> {
     fn average(&self, plan: &Plan, tracks: &[Track], roots: &[f64]) -> Failure {
         let inside = |track: usize, replicate: usize| {
-            self.future.inside(&tracks[track].crossings[replicate], roots[track])
+            self.future.inside(
+                &tracks[track].crossings[replicate],
+                tracks[track].search.sign,
+                roots[track],
+            )
         };
         let (count, mut sum, mut squares) = (tracks[0].crossings.len(), 0.0, 0.0);
         for replicate in 0..count {

@@ -12,15 +12,17 @@ use crate::sample::MAX_COUNT;
 use std::sync::OnceLock;
 
 /// Scores are kept within this, whose tail is 10⁻²³.
-const MOST_SCORE: f64 = 10.0;
-const NODES_PER_SCORE: f64 = 8.0;
+pub const MOST_SCORE: f64 = 10.0;
+pub const NODES_PER_SCORE: f64 = 8.0;
 /// A fit that fails past this score fails for a value that never occurs, which is simply outside.
 const NEGLIGIBLE_SCORE: f64 = 4.5;
 /// Slopes differ by about a tenth between replicates, so this many cells cost under 0.03 of a score,
 /// as often up as down.
 const SHORTCUT: f64 = 2.0;
+/// A wider law is nearly normal, and its neighbours' scores differ by less than an `f32` shows.
+const FINE_SPREAD: f64 = 1e3;
 /// A root this near a count's own is that count's, up to the error of two fits.
-const TIE: f64 = 1e-9;
+pub const TIE: f64 = 1e-9;
 
 /// One replicate's chance that a future value lies inside, as a function of the threshold.
 #[derive(Debug, Clone, Copy, Default)]
@@ -33,6 +35,12 @@ pub struct Crossing {
     count: f64,
     scores: [f32; 3],
     tails: [f32; 3],
+}
+
+impl Crossing {
+    pub fn along(line: Line) -> Self {
+        Self { line, ..Self::default() }
+    }
 }
 
 /// What to look for in each replicate.
@@ -55,7 +63,7 @@ pub trait Future: Send + Sync {
     fn cross(&self, resampler: &mut dyn Resampler, search: Search) -> Result<Crossing>;
 
     /// The replicate's chance of a value inside a bound at `root`.
-    fn inside(&self, crossing: &Crossing, root: f64) -> Probability;
+    fn inside(&self, crossing: &Crossing, sign: f64, root: f64) -> Probability;
 
     /// How closely a threshold's root must be found.
     fn tolerance(&self) -> f64 {
@@ -63,7 +71,7 @@ pub trait Future: Send + Sync {
     }
 }
 
-fn outward_root(sign: f64, zeta: f64) -> Result<f64> {
+pub fn outward_root(sign: f64, zeta: f64) -> Result<f64> {
     if zeta.is_nan() { Err(no_maximum()) } else { Ok(sign * signed_root(zeta)) }
 }
 
@@ -128,11 +136,11 @@ impl Future for Values<'_> {
             Some(line) => line,
             None => self.scan(resampler, search)?,
         };
-        Ok(Crossing { line, ..Crossing::default() })
+        Ok(Crossing::along(line))
     }
 
     #[inline]
-    fn inside(&self, crossing: &Crossing, root: f64) -> Probability {
+    fn inside(&self, crossing: &Crossing, _: f64, root: f64) -> Probability {
         normal::tails(crossing.line.at(root) / NODES_PER_SCORE)
     }
 }
@@ -210,7 +218,7 @@ impl Future for Counts<'_> {
     }
 
     #[inline]
-    fn inside(&self, crossing: &Crossing, root: f64) -> Probability {
+    fn inside(&self, crossing: &Crossing, _: f64, root: f64) -> Probability {
         let steps = crossing.line.at(root + TIE).floor() - crossing.count;
         let known = steps.clamp(-1.0, 1.0);
         if steps == known {
@@ -218,7 +226,8 @@ impl Future for Counts<'_> {
         }
         let [before, at, after] = crossing.scores.map(f64::from);
         // The step between neighbours says nothing of the next at an end of the range.
-        let step = if before > -MOST_SCORE && after < MOST_SCORE {
+        let is_inner = before > -MOST_SCORE && after < MOST_SCORE;
+        let step = if is_inner && self.spread < FINE_SPREAD {
             0.5 * (after - before)
         } else {
             1.0 / self.spread

@@ -7,6 +7,7 @@
 mod aim;
 mod crossing;
 mod future;
+mod ladder;
 mod run;
 
 use super::count_inversion::{CountStatistic, WithTies};
@@ -22,6 +23,7 @@ use crate::request::{Method, Side};
 use crate::warning::Warning;
 use aim::{Aim, Goal, Solver, TRUST, Track};
 use future::{Counts, Future, Values};
+use ladder::Ladder;
 use run::{FIRST_ROUND, Group, Run};
 use std::cell::RefCell;
 use std::ops::Range;
@@ -86,7 +88,12 @@ pub fn of_counts<'a>(
     points: Range<usize>,
     precision: f64,
 ) -> Result<WithTies<Integrated<'a>>> {
-    let future = |point| Ok(Arc::new(Counts::new(model, point)?) as Arc<dyn Future>);
+    let future = |point| -> Result<Arc<dyn Future>> {
+        Ok(match model.mixed_law(point) {
+            Some(law) => Arc::new(Ladder::new(model, point, law)?),
+            None => Arc::new(Counts::new(model, point)?),
+        })
+    };
     Integrated::new(model, question, points, precision, future).map(WithTies)
 }
 

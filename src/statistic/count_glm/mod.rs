@@ -289,9 +289,9 @@ impl Discrete for CountGlm {
 
     fn estimates(&self) -> Estimates {
         Estimates {
-            law: None,
             coefficients: self.basis.coefficients(&self.observed.coefficients, 1.0),
             warnings: Vec::from_iter(self.observed.separated.then_some(Warning::Separated)),
+            ..Estimates::default()
         }
     }
 

@@ -4,8 +4,8 @@ use crate::callbacks::RFamily;
 use crate::fields::Fields;
 use crate::request::target;
 use lrpredict::{
-    Censoring, Counts, Design, Error, Family, Fleet, Layout, Link, Measurements, Regression,
-    Result, Sample, Study,
+    Batches, Censoring, Counts, Design, Error, Family, Fleet, Layout, Link, Measurements,
+    Regression, Result, Sample, Study,
 };
 
 #[allow(clippy::large_enum_variant, reason = "there is one for each call")]
@@ -97,6 +97,9 @@ fn measurements<'a>(spec: &'a Fields, custom: Option<&'a RFamily>) -> Result<Mea
     (analysis.fixed, analysis.censoring) = (spec.pairs("fixed")?.pop(), censoring(spec)?);
     (analysis.target, analysis.regression) = (target(spec)?, regression(spec)?);
     analysis.ages = spec.numbers("age")?.unwrap_or_default();
+    if let Some(data) = spec.numbers("batch")? {
+        analysis.batches = Some(Batches::new(data, spec.required("new_batch", Fields::numbers)?));
+    }
     Ok(analysis)
 }
 
@@ -112,6 +115,14 @@ pub fn analysis<'a>(spec: &'a Fields, custom: Option<&'a RFamily>) -> Result<Ana
 fn layout(spec: &Fields) -> Result<Layout<'_>> {
     let numbers = |name| spec.required(name, Fields::numbers);
     Ok(match kind(spec)? {
+        Kind::Counts if family(spec)?.is_overdispersed() => Layout::Counts {
+            size: spec.required("size", Fields::number)?,
+            new_size: spec.required("new_size", Fields::number)?,
+        },
+        Kind::Measurements if spec.numbers("batch_sizes")?.is_some() => Layout::Batches {
+            sizes: numbers("batch_sizes")?,
+            correlation: spec.required("correlation", Fields::number)?,
+        },
         Kind::Counts => Layout::Count {
             new_size: spec.required("new_size", Fields::number)?,
             correct: spec.flag("correct")?.unwrap_or(true),

@@ -29,6 +29,7 @@ pub fn family(family: &Family) -> Robj {
         ("pivot", family.pivot().into()),
         ("pivot_needs_fixed", family.pivot_needs_fixed().into()),
         ("is_count", family.is_count().into()),
+        ("overdispersed", family.is_overdispersed().into()),
         ("positive", family.is_positive().into()),
         ("has_trials", family.has_trials().into()),
         ("censoring", family.takes_censoring().into()),

@@ -1,0 +1,121 @@
+# One random intercept: `(1 | batch)` in a formula, or in an lmer fit.
+
+# The formula without its random term, and that term's grouping expression as `batch`.
+split_batch <- function(formula) {
+  bars <- Filter(is_bar, formula_terms(formula[[3]]))
+  if (!length(bars)) {
+    return(list(formula = formula))
+  }
+  check_random_terms(bars)
+  formula[[3]] <- without_bar(formula[[3]]) %||% 1
+  list(formula = formula, batch = bars[[1]][[3]])
+}
+
+check_random_terms <- function(bars) {
+  terms <- toString(paste0("`", vapply(bars, deparse1, ""), "`"))
+  if (!all(vapply(bars, function(bar) identical(bar[[2]], 1), NA))) {
+    abort(
+      "unsupported", "The model has a random slope in ", terms, ", which is not supported. Use ",
+      "one random intercept, as in `(1 | batch)`."
+    )
+  }
+  if (length(bars) > 1L || any(c("/", "+", "*") %in% all.names(bars[[1]][[3]]))) {
+    abort(
+      "unsupported", "The model has several grouping factors in ", terms, ", which is not ",
+      "supported. Keep the outermost one, as in `(1 | batch)`."
+    )
+  }
+}
+
+# A bar anywhere but in a sum stays, and is refused with the other special terms.
+without_bar <- function(side) {
+  name <- if (is.call(side)) call_name(side) else ""
+  if (name == "(" && is_bar(side[[2]])) {
+    return(NULL)
+  }
+  if (!name %in% c("+", "-") || length(side) != 3L) {
+    return(side)
+  }
+  right <- if (name == "+") without_bar(side[[3]]) else side[[3]]
+  left <- without_bar(side[[2]])
+  if (is.null(right)) left else as.call(c(side[[1]], left %||% 1, right))
+}
+
+# Each row's batch as text. `a:b` is the batch that both name together.
+batch_labels <- function(expression, data, scope) {
+  if (is.call(expression) && call_name(expression) == ":") {
+    parts <- lapply(as.list(expression)[-1], batch_labels, data, scope)
+    return(ifelse(is.na(parts[[1]]) | is.na(parts[[2]]), NA, paste0(parts[[1]], ":", parts[[2]])))
+  }
+  values <- with_context(
+    "data", paste0("The batch `", deparse1(expression), "` could not be evaluated"),
+    plain_column(eval(expression, data, scope))
+  )
+  labels <- as.character(values)
+  # As an integer 100000 is written so, and as a double "1e+05".
+  if (is.numeric(values)) ifelse(is.na(values), NA, sprintf("%.15g", values)) else labels
+}
+
+add_batches <- function(spec, model, family, newdata) {
+  name <- deparse1(model$batch)
+  if (family$is_count) {
+    abort(
+      "unsupported", "The ", family$name, " family cannot take a batch term. Use \"normal\" or ",
+      "\"lognormal\", or give one count for each batch to \"negbin\" or \"betabinomial\"."
+    )
+  }
+  if (length(model$batch_labels) != length(spec$lower)) {
+    abort(
+      "data", "`", name, "` has ", length(model$batch_labels), " values for ", length(spec$lower),
+      " rows. Give each row its batch."
+    )
+  }
+  known <- unique(stats::na.omit(model$batch_labels))
+  spec$batch <- as.double(match(model$batch_labels, known))
+  spec$batch_name <- name
+  new <- rep(NA_character_, length(spec$complete))
+  if (!is.null(newdata) && all(variables_in(model$batch) %in% names(newdata))) {
+    newdata <- as_table(newdata)
+    new <- batch_labels(model$batch, newdata, environment(model$terms))
+    spec$labels <- c(spec$labels, vector_columns(newdata, setdiff(all.vars(model$batch), names(spec$labels))))
+  }
+  spec$new_batch <- as.double(match(new, known))[spec$complete]
+  spec
+}
+
+# Says which rows are of new batches, once it is known which rows of the data count.
+label_batches <- function(spec) {
+  is_observed <- spec$new_batch %in% spec$batch[(spec$weights %||% 1) > 0]
+  kind <- rep(NA_character_, length(spec$complete))
+  spec$labels$batch_is <- replace(kind, spec$complete, ifelse(is_observed, "observed", "new"))
+  spec
+}
+
+read_lmer <- function(fit) {
+  require_package("lme4", "An lmer fit")
+  if (!lme4::isLMM(fit)) {
+    abort(
+      "unsupported", "`x` is a mixed model of the ", stats::family(fit)$family, " family, and only ",
+      "normal and lognormal data can take a batch term. For counts, give one for each batch to ",
+      "\"negbin\" or \"betabinomial\"."
+    )
+  }
+  parts <- split_batch(stats::formula(fit))
+  if (any(stats::weights(fit) != 1, na.rm = TRUE)) {
+    abort("unsupported", "The lmer fit has `weights`, which are not supported. Refit without them.")
+  }
+  whole <- stats::model.frame(fit)
+  terms <- stats::terms(fit, fixed.only = TRUE)
+  columns <- vapply(as.list(attr(terms, "variables"))[-1], deparse1, "", backtick = FALSE)
+  frame <- structure(whole[intersect(c(columns, "(offset)"), names(whole))], terms = terms)
+  labels <- if (all(all.vars(parts$batch) %in% names(whole))) {
+    batch_labels(parts$batch, whole, environment(terms))
+  } else {
+    as.character(lme4::getME(fit, "flist")[[1]])
+  }
+  structure(class = "lr_lmer", list(
+    model = frame, terms = terms, call = stats::getCall(fit), na.action = attr(whole, "na.action"),
+    xlevels = stats::.getXlevels(terms, frame), batch = parts$batch, batch_labels = labels,
+    contrasts = attr(lme4::getME(fit, "X"), "contrasts")
+  ))
+}
