@@ -58,6 +58,7 @@ pub use prediction::{Guarantee, Interval, Prediction};
 pub use request::{Method, Request, Side};
 pub use runtime::Control;
 pub use sample::Sample;
+pub use sample::at_risk::Shipments;
 pub use sample::batches::Batches;
 pub use sample::regression::{Design, Link, Regression};
 pub use sample::scheme::Censoring;

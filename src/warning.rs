@@ -175,6 +175,24 @@ pub enum Warning {
         /// The standard error of the tail, as a percentage of it.
         percent: f64,
     },
+    /// A fleet's failures plainly do not follow its family.
+    #[error(
+        "The family does not fit: from age {} to {} there are {seen:.0} failures where it \
+         expects {expected:.1}. Look at `plot(result, \"probability\")`, and try others with \
+         `lr_compare()`. If only some units can fail, as with early defects, no family here will \
+         do.", rounded(*.from), rounded(*.to)
+    )]
+    #[non_exhaustive]
+    LackOfFit {
+        /// The failures in the worst band of ages.
+        seen: f64,
+        /// Those that the fit expects there.
+        expected: f64,
+        /// The start of that band.
+        from: f64,
+        /// Its end.
+        to: f64,
+    },
 }
 
 impl Warning {
@@ -203,6 +221,11 @@ impl Warning {
             Self::NoFailure => "no_failure",
             Self::FewReplicates { .. } => "few_replicates",
             Self::Imprecise { .. } => "imprecise",
+            Self::LackOfFit { .. } => "lack_of_fit",
         }
     }
+}
+
+fn rounded(value: f64) -> String {
+    show(format!("{value:.3e}").parse().unwrap_or(value))
 }

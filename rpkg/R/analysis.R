@@ -39,7 +39,7 @@ describe_analysis <- function(x, family, extra, weights, fixed, target, censorin
 is_model <- function(x) {
   is.call(x) ||
     (isS4(x) && !is.atomic(x)) ||
-    (is.list(x) && is.object(x) && !inherits(x, c("data.frame", "POSIXlt", "AsIs")))
+    (is.list(x) && is.object(x) && !inherits(x, c("data.frame", "POSIXlt", "AsIs", "lr_nevada")))
 }
 
 is_positive <- function(spec) is.null(spec$custom) && the$families[[spec$family]]$positive
@@ -91,4 +91,14 @@ per_new_row <- function(values, complete, argument) {
     )
   }
   rep_len(values, length(complete))[complete]
+}
+
+# A fleet if `extra` has a horizon, and otherwise what `lr_predict()` analyses.
+describe_either <- function(x, family, extra, weights, fixed, target, censoring, na_rm) {
+  if (is.null(extra$horizon)) {
+    check_unused(extra[fleet_arguments], "an analysis with no `horizon`", "Give `horizon` too.")
+    return(describe_analysis(x, family, extra, weights, fixed, target, censoring, na_rm))
+  }
+  check_unused(c(extra[setdiff(extra_arguments, "data")], list(target = target)), "a fleet")
+  describe_fleet(x, family, extra, weights, fixed, censoring, na_rm)
 }

@@ -70,7 +70,7 @@ read_dots <- function(..., .frame) {
 }
 
 # Those that have a value for each row of the data.
-row_arguments <- c("size", "exposure")
+row_arguments <- c("size", "exposure", "in_service")
 
 evaluate <- function(argument, code) {
   with_context("argument", paste0("`", argument, "` could not be evaluated"), code)

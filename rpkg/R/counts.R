@@ -13,9 +13,9 @@ size_column <- function(spec, family) {
 # Adds the trials or exposures of a count family. `spec$sizes` may come from the response already.
 add_sizes <- function(spec, family, extra) {
   subject <- paste("the", family$name, "family")
-  if (!is.null(spec$upper)) {
+  if (!is.null(spec$upper %||% spec$entry)) {
     abort(
-      "unsupported", "`x` is censored, which ", subject,
+      "unsupported", "`x` is censored or has late entry, which ", subject,
       " cannot take. To count failures, use `lr_failures()`."
     )
   }

@@ -3,7 +3,8 @@
 # The parts of an analysis that only R uses. The engine gets all the rest, and refuses any key or
 # value that it does not know.
 presentation <- c(
-  "labels", "predictors", "response", "complete", "dropped", "unit", "custom", "batch_name"
+  "labels", "predictors", "response", "complete", "dropped", "unit", "custom", "batch_name",
+  "chart"
 )
 
 # Runs a task and returns its value, or raises its error. A missing seed is returned, not raised.

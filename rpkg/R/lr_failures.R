@@ -34,48 +34,26 @@
 #' plot(forecast)
 #' @export
 lr_failures <- function(
-  x, horizon, family = "weibull", ..., weights = NULL, max_age = Inf, level = 0.95,
-  side = "two-sided", equal_tails = TRUE, method = "auto", B = 9999, seed = NULL, fixed = NULL,
-  censoring = "auto", na.rm = FALSE, threads = NULL
+  x, horizon, family = "weibull", ..., data = NULL, weights = NULL, max_age = Inf,
+  in_service = NULL, shipments = NULL, cumulative = TRUE, level = 0.95, side = "two-sided",
+  equal_tails = TRUE, method = "auto", B = 9999, seed = NULL, fixed = NULL, censoring = "auto",
+  na.rm = FALSE, threads = NULL
 ) {
   check_dots(..., .formals = names(formals(lr_failures)))
   if (missing(x) || missing(horizon)) {
     abort("argument", "Both the field data `x` and the time ahead `horizon` are needed. Give them.")
   }
   request <- new_request(level, side, equal_tails, method, B, missing(B), seed)
-  x <- read_x(substitute(x), x, parent.frame())
-  spec <- describe_fleet(x, horizon, family, weights, max_age, fixed, censoring, na.rm)
-  predict_analysis(spec, request, threads)
-}
-
-describe_fleet <- function(x, horizon, family, weights, max_age, fixed, censoring, na_rm) {
-  if (is.data.frame(x)) {
-    x <- only_column(x, "x")
-  }
-  if (!inherits(x, c("Surv", "Surv2"))) {
-    abort("data", "`x` must say which units are still in service. Give `Surv(age, failed)`.")
-  }
-  family <- check_family(family)
-  if (!is.null(family$custom)) {
-    abort(
-      "unsupported", "`family` is a custom family, which cannot model a fleet. Use a built-in one."
-    )
-  }
-  spec <- add_weights(as_response(x), weights, na_rm)
-  horizon <- in_unit(horizon, spec$unit, "horizon")
-  c(
-    spec,
-    list(
-      kind = "fleet", family = family$name, horizon = horizon, labels = list(horizon = horizon),
-      max_age = check_max_age(max_age, spec$unit), fixed = check_fixed(fixed),
-      censoring = check_censoring(censoring)
-    )
+  frame <- parent.frame()
+  x <- read_x(substitute(x), x, frame)
+  extra <- list(
+    horizon = horizon, data = data, max_age = max_age, shipments = shipments,
+    cumulative = cumulative,
+    in_service = if (!missing(in_service)) {
+      look_up("in_service", substitute(in_service), in_service, data, frame)
+    }
   )
-}
-
-check_max_age <- function(max_age, unit = NULL) {
-  if (length(max_age) != 1L) {
-    abort("argument", "`max_age` is ", shown(max_age), ". Give one age.")
-  }
-  in_unit(max_age, unit, "max_age")
+  weights <- if (!missing(weights)) look_up("weights", substitute(weights), weights, data, frame)
+  spec <- describe_fleet(x, if (!missing(family)) family, extra, weights, fixed, censoring, na.rm)
+  predict_analysis(spec, request, threads)
 }

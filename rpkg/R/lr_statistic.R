@@ -19,7 +19,7 @@ lr_statistic <- function(
   x, y, family = "normal", ..., signed = FALSE, fixed = NULL, target = NULL, weights = NULL,
   censoring = "auto", na.rm = FALSE
 ) {
-  allowed <- c(setdiff(extra_arguments, "correct"), "horizon", "max_age")
+  allowed <- c(setdiff(extra_arguments, "correct"), fleet_arguments)
   check_dots(..., .allowed = allowed, .formals = names(formals(lr_statistic)))
   frame <- parent.frame()
   extra <- read_dots(..., .frame = frame)
@@ -30,16 +30,7 @@ lr_statistic <- function(
   x <- read_x(substitute(x), x, frame)
   weights <- look_up("weights", substitute(weights), weights, extra$data, frame)
   family <- if (!missing(family)) family
-  if (is.null(extra$horizon)) {
-    check_unused(extra["max_age"], "an analysis with no `horizon`", "Give `horizon` too.")
-    spec <- describe_analysis(x, family, extra, weights, fixed, target, censoring, na.rm)
-  } else {
-    check_unused(c(extra[extra_arguments], list(target = target)), "a fleet")
-    spec <- describe_fleet(
-      x, extra$horizon, family %||% "weibull", weights, extra$max_age %||% Inf, fixed, censoring,
-      na.rm
-    )
-  }
+  spec <- describe_either(x, family, extra, weights, fixed, target, censoring, na.rm)
   y <- read_future(y, spec)
   zeta <- statistic_by_row(spec, y)
   zeta[is.na(zeta)] <- NA

@@ -1,6 +1,6 @@
 # The analysis of a formula or a fitted model.
 
-describe_regression <- function(x, family, extra, weights, na_rm) {
+describe_regression <- function(x, family, extra, weights, na_rm, is_fleet = FALSE) {
   model <- if (inherits(x, "formula")) {
     check_unused(
       extra["new_weights"], "a formula, whose `weights` are frequencies",
@@ -15,6 +15,10 @@ describe_regression <- function(x, family, extra, weights, na_rm) {
   family <- check_family(model$family)
   name <- names(model$frame)[1]
   response <- model$response %||% model$frame[[1]]
+  if (is_fleet) {
+    check_field_data(response)
+    check_unused(list(`(1 | batch)` = model$batch), "a fleet", "Make it a plain predictor.")
+  }
   spec <- if (isTRUE(family$has_trials)) {
     binomial_response(response, name, model$trials, is.null(extra$size))
   } else {

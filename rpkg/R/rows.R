@@ -30,7 +30,10 @@ at_points <- function(spec, points) {
     spec$new_design <- as.double(matrix(spec$new_design, ncol = spec$columns)[points, ])
     spec$complete <- rep(TRUE, length(points))
   }
-  by_point <- c("new_offset", "new_precision", "new_sizes", "new_batch", "age", "horizon")
+  by_point <- c("new_offset", "new_precision", "new_sizes", "new_batch", "age")
+  if (spec$kind == "fleet") {
+    by_point <- c("start", "horizon")
+  }
   for (name in intersect(by_point, names(spec))) {
     spec[[name]] <- spec[[name]][points]
   }

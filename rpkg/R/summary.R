@@ -44,7 +44,7 @@ summary.lr_prediction <- function(object, ...) {
 # The registry's formulas describe one complete sample and its next value.
 formulas <- function(spec) {
   averaged <- !is.null(spec$target$m)
-  general <- lengths(spec[c("custom", "upper", "design", "age", "horizon")])
+  general <- lengths(spec[c("custom", "upper", "entry", "design", "age", "horizon")])
   if (any(general > 0L) || averaged) {
     return(list(
       statistic = "D = 2 (max l(full) - max l(reduced)), where the full model frees the mean of y",

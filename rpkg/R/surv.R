@@ -48,9 +48,12 @@ surv_response <- function(x, argument) {
       "Convert its times and status with `as.double()` first."
     )
   }
-  lower <- upper <- without_user_missing(as.double(columns[, 1L]), inputs$time)
+  lower <- upper <- first <- without_user_missing(as.double(columns[, 1L]), inputs$time)
+  if (type == "counting") {
+    lower <- upper <- without_user_missing(as.double(columns[, 2L]), inputs$time2)
+  }
   status <- columns[, ncol(columns)]
-  missing <- is.na(status) | is.na(lower)
+  missing <- is.na(status) | is.na(lower) | is.na(first)
   upper[which(status == 0 & type != "left")] <- Inf
   lower[which(status == if (type == "left") 0 else 2)] <- -Inf
   between <- which(status == 3)
@@ -60,18 +63,13 @@ surv_response <- function(x, argument) {
   unit <- inputs[["time"]]$units
   c(
     list(lower = lower), if (!identical(lower, upper)) list(upper = upper),
+    if (type == "counting") list(entry = first),
     unit = if (!is.null(unit)) as.character(unit)
   )
 }
 
 check_surv_type <- function(type, argument) {
-  if (type == "counting") {
-    abort(
-      "unsupported", "`", argument, "` is a counting-process Surv object. Only right, left and ",
-      "interval censoring are supported; give one row a unit."
-    )
-  }
-  if (!type %in% c("right", "left", "interval")) {
+  if (!type %in% c("right", "left", "interval", "counting")) {
     abort(
       "unsupported", "`", argument, "` is a multi-state Surv object, which is what a factor ",
       "status makes. Give a status that is TRUE for a failure, as in ",

@@ -14,7 +14,10 @@ sample_sizes <- function(spec) {
 
 subject_of <- function(spec) {
   if (spec$kind == "fleet") {
-    return("the number of units in service that fail within the horizon")
+    return(paste0(
+      "the number of units in service", if (!is.null(spec$shipment_units)) " or yet to be shipped",
+      " that fail ", if (is.null(spec$start)) "within the horizon" else "from the start to the horizon"
+    ))
   }
   subject <- if (!is.null(spec$target)) {
     format(spec$target)
@@ -79,6 +82,8 @@ basis_line <- function(analysis) {
   spec <- analysis$spec
   notes <- c(
     censoring_counts(spec),
+    units_where(spec, spec$entry > if (is_positive(spec)) 0 else -Inf, "entered late"),
+    units_where(spec, spec$upper == Inf & spec$in_service == 0, "no longer in service"),
     if (!is.null(spec$dropped)) paste(counted(spec$dropped, "missing value"), "dropped")
   )
   paste0(
@@ -97,6 +102,11 @@ basis_line <- function(analysis) {
       )
     }
   )
+}
+
+units_where <- function(spec, holds, words) {
+  units <- sum((spec$weights %||% 1) * holds, na.rm = TRUE)
+  if (units > 0) paste(whole(units), words)
 }
 
 tail_precision <- function(error) {

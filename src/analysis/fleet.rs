@@ -4,23 +4,27 @@ use super::{MANY_ROWS, count_answer, count_p_values, count_statistic, is_large};
 use crate::calibration::offer::Answer;
 use crate::calibration::{Question, Report};
 use crate::data_checks::cover::past_cover;
+use crate::data_checks::lack_of_fit::lack_of_fit;
 use crate::data_checks::rounding::{ambiguous_stop, tied_ages};
 use crate::error::{Result, refuse, show};
 use crate::family::{Family, Poisson};
+use crate::likelihood::fitter::Shape;
+use crate::numeric::ends::Ends;
 use crate::numeric::standard::{Scaled, Standard};
 use crate::prediction::{Guarantee, Interval, Prediction};
 use crate::request::{Method, Request, Side};
 use crate::sample::Row;
-use crate::sample::at_risk::Period;
+use crate::sample::at_risk::{AtRisk, Cohort, Forecast, Period, Shipments};
 use crate::sample::axis::Axis;
+use crate::sample::regression::{Link, PickedRows, Regression};
 use crate::sample::scheme::Censoring;
-use crate::sample::{MAX_COUNT, MAX_OBSERVATIONS, Sample};
+use crate::sample::{MAX_COUNT, MAX_OBSERVATIONS, Sample, Tally};
 use crate::statistic::fleet::FleetModel;
 use crate::statistic::no_failure_fleet::NoFailureFleet;
 use crate::statistic::{Discrete, Estimates, Problem};
 use crate::target::Plan;
 
-/// An analysis of field data. The right-censored units are the ones still in service.
+/// An analysis of field data. The right-censored units are in service, unless marked otherwise.
 ///
 /// ```
 /// use lrpredict::{Family, Fleet, Request, Sample};
@@ -49,6 +53,14 @@ pub struct Fleet<'a> {
     pub fixed: Option<(&'a str, f64)>,
     /// How replicates are censored.
     pub censoring: Censoring,
+    /// For each horizon, the time ahead from which failures count. Default: none, for now.
+    pub starts: &'a [f64],
+    /// For each row, 0 if its survivors are no longer at risk. Default: all are.
+    pub in_service: Option<&'a [f64]>,
+    /// Default: none.
+    pub shipments: Shipments<'a>,
+    /// Covariates, whose new rows are those of the shipments. The bound is on the total.
+    pub regression: Option<Regression<'a>>,
 }
 
 impl<'a> Fleet<'a> {
@@ -61,31 +73,37 @@ impl<'a> Fleet<'a> {
             max_age: f64::INFINITY,
             fixed: None,
             censoring: Censoring::default(),
+            starts: &[],
+            in_service: None,
+            shipments: Shipments::new(&[], &[]),
+            regression: None,
         }
     }
 
     /// Bounds on the number of failures within each horizon.
     pub fn predict(&self, request: &Request) -> Result<Prediction> {
         request.check()?;
-        let tally = self.problem()?.tally;
+        let tally = self.tally()?;
         if self.is_idle() {
             return Ok(Prediction::assemble(None, Estimates::default(), self.nothing(request)?));
         }
-        if let Some(model) = self.without_failures(request)? {
+        if let Some(model) = self.without_failures(request, tally)? {
             return Ok(Prediction::assemble(
                 None,
                 model.estimates(),
-                self.answer(&model, request)?,
+                self.answer(&model, request, &tally)?,
             ));
         }
-        let model = self.model()?;
-        let answer = self.answer(&model, request)?;
+        let model = self.model_with(tally)?;
+        let answer = self.answer(&model, request, &tally)?;
         let mut prediction = Prediction::assemble(Some(self.family), model.estimates(), answer);
         prediction.censoring = self.censoring.resolve(&tally)?;
         let warnings = [
+            self.regression.and_then(|design| design.aliased(&prediction.coefficients)),
             ambiguous_stop(self.sample, &tally, self.censoring, prediction.method),
             tied_ages(self.sample, &tally),
-            past_cover(self.sample, self.max_age, |_, age| model.hazard(age)),
+            past_cover(&model.rows, &model.simulator, self.max_age)
+                .or_else(|| lack_of_fit(&model.rows, &model.simulator)),
         ];
         prediction.warnings.extend(warnings.into_iter().flatten());
         Ok(prediction)
@@ -94,7 +112,7 @@ impl<'a> Fleet<'a> {
     /// The signed statistic ζ at each count `y`. With several horizons, give one `y`, or one for
     /// each.
     pub fn statistic(&self, y: &[f64]) -> Result<Vec<f64>> {
-        match self.without_failures(&Request::default())? {
+        match self.without_failures(&Request::default(), self.tally()?)? {
             Some(model) => count_statistic(&model, y),
             None => count_statistic(&self.model()?, y),
         }
@@ -104,31 +122,43 @@ impl<'a> Fleet<'a> {
     /// horizons as in [`statistic`](Self::statistic).
     pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
         request.check()?;
-        match self.without_failures(request)? {
-            Some(model) => count_p_values(&model, self.question(request, &Plan::single())?, y),
-            None => count_p_values(&self.model()?, self.question(request, &Plan::single())?, y),
+        let (tally, plan) = (self.tally()?, Plan::single());
+        match self.without_failures(request, tally)? {
+            Some(model) => count_p_values(&model, self.question(request, &plan, &tally), y),
+            None => count_p_values(&self.model()?, self.question(request, &plan, &tally), y),
         }
     }
 
-    fn question<'b>(&self, request: &'b Request, plan: &'b Plan) -> Result<Question<'b>> {
-        let tally = self.problem()?.tally;
+    fn question<'b>(&self, request: &'b Request, plan: &'b Plan, tally: &Tally) -> Question<'b> {
         // A fleet's failures are drawn one by one, whether or not they are tied.
         let has_many = tally.units - tally.survivors >= MANY_ROWS as f64;
-        Ok(Question::new(request, plan)
-            .integrating_if(|| has_many || is_large(self.sample, &tally, None)))
+        // The seeded results of the plainest fleets are pinned to the plain bootstrap.
+        let is_plain = self.regression.is_none()
+            && self.in_service.is_none()
+            && self.starts.len() + self.shipments.times.len() == 0
+            && tally.late == 0.0
+            && matches!(self.family.shape_given(None), Some(Shape::Known(_)));
+        Question::new(request, plan)
+            .integrating_if(|| has_many || !is_plain || is_large(self.sample, tally, None))
     }
 
-    fn answer(&self, model: &dyn Discrete, request: &Request) -> Result<Answer> {
-        let mut answer = count_answer(model, self.question(request, &Plan::single())?)?;
-        self.order_by_horizon(&mut answer.intervals, request.levels.len());
+    fn answer(&self, model: &dyn Discrete, request: &Request, tally: &Tally) -> Result<Answer> {
+        let mut answer = count_answer(model, self.question(request, &Plan::single(), tally))?;
+        if self.starts.is_empty() {
+            self.order_by_horizon(&mut answer.intervals, request.levels.len());
+        }
         Ok(answer)
     }
 
     /// The model of data with no failure, if these are such and it can answer the `request`.
-    fn without_failures(&self, request: &Request) -> Result<Option<NoFailureFleet>> {
-        let Problem { tally, fixed, .. } = self.problem()?;
-        let is_power = self.family.life_law() == Some(Standard::SmallestExtreme);
-        let applies = tally.survivors == tally.units && tally.greatest > 0.0 && is_power;
+    fn without_failures(&self, request: &Request, tally: Tally) -> Result<Option<NoFailureFleet>> {
+        let fixed = self.family.check_fixed(self.fixed)?;
+        let is_power =
+            self.family.shape_given(None) == Some(Shape::Known(Standard::SmallestExtreme));
+        let applies = tally.survivors == tally.units
+            && tally.greatest > 0.0
+            && is_power
+            && self.covariates().is_none();
         let Some(scale) = self.family.known_scale(fixed).filter(|_| applies) else {
             return Ok(None);
         };
@@ -145,12 +175,20 @@ impl<'a> Fleet<'a> {
             Axis::Log { origin: tally.greatest },
             Scaled { scale, ..Scaled::unit(Standard::SmallestExtreme) },
         );
-        let standardise = |row: Row| Row { lower: law.standardise(row.lower), ..row };
-        let rows = Vec::from_iter(self.sample.working_rows(axis).into_iter().map(standardise));
-        let cohorts =
-            |period: Period| rows.iter().filter_map(|row| period.cohort(row, law)).collect();
-        let periods = Vec::from_iter(self.periods(axis).into_iter().map(cohorts));
-        let so_far = rows.iter().map(|row| row.weight * row.lower.exp()).sum();
+        let rows = Vec::from_iter(
+            self.sample.rows().map(|row| row.map(|age| law.standardise(axis.working(age)))),
+        );
+        let cohorts = |(period, shipped): &(Period, Vec<Cohort>)| {
+            let serving = rows.iter().filter(|row| self.serves(row));
+            serving
+                .filter_map(|row| period.cohort(row, law))
+                .chain(shipped.iter().copied())
+                .collect()
+        };
+        let periods = Vec::from_iter(
+            AtRisk::new(&self.forecast(), axis, |_| (0, law)).periods.iter().map(cohorts),
+        );
+        let so_far = rows.iter().map(|row| row.weight * (row.lower.exp() - row.entry.exp())).sum();
         Ok(Some(NoFailureFleet::new(&Poisson, so_far, &periods)))
     }
 
@@ -197,14 +235,34 @@ impl<'a> Fleet<'a> {
 
     /// Whether no unit is left under cover, so that the answer is 0 whatever the model.
     fn is_idle(&self) -> bool {
-        !self.sample.rows().any(|row| row.is_survivor() && row.lower < self.max_age)
+        self.shipments.units.iter().all(|&units| units == 0.0)
+            && !self.sample.rows().any(|row| self.serves(&row) && row.lower < self.max_age)
     }
 
-    /// The time ahead that each prediction covers.
-    pub(crate) fn periods(&self, axis: Axis) -> Vec<Period> {
-        let period =
-            |&horizon: &f64| Period::new(axis, 0.0, horizon.min(self.max_age), self.max_age);
-        self.horizons.iter().map(period).collect()
+    fn serves(&self, row: &Row) -> bool {
+        row.is_survivor() && self.in_service.is_none_or(|flags| flags[row.position] != 0.0)
+    }
+
+    /// The regression, unless it has an intercept alone.
+    fn covariates(&self) -> Option<&Regression<'a>> {
+        self.regression
+            .as_ref()
+            .filter(|regression| !regression.is_intercept() || regression.has_offset())
+    }
+
+    pub(crate) fn forecast(&self) -> Forecast<'a> {
+        // By then the last unit has left its cover.
+        let end = self.max_age + self.shipments.times.iter().copied().fold(0.0, f64::max);
+        let period = |(point, horizon): (usize, &f64)| {
+            Ends::new(self.starts.get(point).copied().unwrap_or(0.0), horizon.min(end))
+        };
+        let periods = self.horizons.iter().enumerate().map(period).collect();
+        Forecast {
+            periods,
+            max_age: self.max_age,
+            in_service: self.in_service,
+            shipments: self.shipments,
+        }
     }
 
     /// Checks all but the data.
@@ -238,38 +296,101 @@ impl<'a> Fleet<'a> {
                 );
             }
         }
-        Ok(())
+        let is_early = |(start, end): (&f64, &f64)| (0.0..*end).contains(start);
+        if !(self.starts.is_empty() || self.starts.len() == self.horizons.len())
+            || !self.starts.iter().zip(self.horizons).all(is_early)
+        {
+            refuse!(
+                Argument,
+                "Each period must start at 0 or later, and before its `horizon`. Give distinct horizons."
+            );
+        }
+        self.shipments.check()
     }
 
-    fn problem(&self) -> Result<Problem<'a>> {
+    /// Checks everything.
+    fn tally(&self) -> Result<Tally> {
         self.check()?;
         let tally = self.sample.tally(Some(self.family.name()))?;
-        if tally.units > MAX_COUNT || tally.units - tally.survivors > MAX_OBSERVATIONS {
+        if let Some(flags) = self.in_service {
+            if flags.len() != self.sample.len() {
+                refuse!(
+                    Argument,
+                    "`in_service` has {} values but `x` has {}. Give one for each row.",
+                    flags.len(),
+                    self.sample.len()
+                );
+            }
+            if let Some(row) = self
+                .sample
+                .rows()
+                .find(|row| row.is_survivor() && !matches!(flags[row.position], 0.0 | 1.0))
+            {
+                refuse!(
+                    Data,
+                    "`in_service` is {} at position {}. For a survivor it must be TRUE or FALSE.",
+                    show(flags[row.position]),
+                    row.position + 1
+                );
+            }
+        }
+        if tally.units + self.shipments.units.iter().sum::<f64>() > MAX_COUNT
+            || tally.units - tally.survivors > MAX_OBSERVATIONS
+        {
             refuse!(
                 Limit,
                 "`weights` sum to {}; the limits are 2^53 units and 1e8 failures. Use a subset.",
                 show(tally.units)
             );
         }
-        Ok(Problem {
-            sample: self.sample,
-            tally,
-            log: true,
-            fixed: self.family.check_fixed(self.fixed)?,
-            averaged: 1.0,
-            regression: None,
-            ages: &[],
-            stops_at_failure: self.censoring.stops_at_failure(&tally)?,
-        })
+        self.family.check_fixed(self.fixed)?;
+        self.censoring.stops_at_failure(&tally).map(|_| tally)
     }
 
     pub(crate) fn model(&self) -> Result<FleetModel> {
-        let problem = self.problem()?;
-        let Some(law) = self.family.life_law() else {
+        self.model_with(self.tally()?)
+    }
+
+    fn model_with(&self, tally: Tally) -> Result<FleetModel> {
+        let (fixed, used) =
+            (self.family.check_fixed(self.fixed)?, self.sample.rows().map(|row| row.position));
+        let stand_in;
+        let mut regression = self.covariates().copied();
+        if let Some(regression) = &mut regression {
+            if regression.link.is_some_and(|link| link != Link::Log) {
+                refuse!(Unsupported, "A fleet's model is linear in log life. Leave `link` out.");
+            }
+            regression.check_data(self.sample.len(), used.clone())?;
+            if self.shipments.times.is_empty() {
+                stand_in = PickedRows::new(
+                    regression.data,
+                    self.sample.len(),
+                    &Vec::from_iter(used.take(1)),
+                );
+                regression.new = stand_in.design();
+            } else if regression.points() != self.shipments.times.len() {
+                refuse!(
+                    Argument,
+                    "`shipments` must have the predictors of each shipment. Add their columns."
+                );
+            }
+            regression.check_new()?;
+        }
+        let stops_at_failure = self.censoring.stops_at_failure(&tally)?;
+        let problem = Problem {
+            sample: self.sample,
+            tally,
+            log: true,
+            fixed,
+            averaged: 1.0,
+            regression: regression.as_ref(),
+            ages: &[],
+            stops_at_failure,
+        };
+        let scale = self.family.known_scale(fixed);
+        let Some(shape) = self.family.shape_given(scale) else {
             unreachable!("`check` refuses other families")
         };
-        FleetModel::fit(&problem, law, self.family.known_scale(problem.fixed), |axis| {
-            self.periods(axis)
-        })
+        FleetModel::fit(&problem, shape, scale, &self.forecast())
     }
 }

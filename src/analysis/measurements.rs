@@ -234,6 +234,7 @@ impl<'a> Measurements<'a> {
             );
         }
         let feature = match () {
+            () if problem.tally.late > 0.0 => "late entry",
             () if !problem.tally.is_complete() => "censored data",
             () if !self.ages.is_empty() => "`age`",
             () if self.fixed.is_some() => "`fixed`",
@@ -370,6 +371,7 @@ fn check_plain(problem: &Problem, tally: &Tally, name: &str) -> Result<()> {
         return Ok(());
     }
     let feature = match problem.regression {
+        _ if tally.late > 0.0 => "late entry",
         _ if !tally.is_complete() => "censored data",
         Some(_) => "predictors",
         None => "`age`",

@@ -9,7 +9,7 @@ use crate::calibration::replicates::draw;
 use crate::calibration::{bootstrap, by_law, by_tails, order_statistics};
 use crate::error::{Error, Result, refuse};
 use crate::family::Family;
-use crate::likelihood::fitter::Shape;
+use crate::likelihood::fitter::{Fit, Shape};
 use crate::numeric::ends::Ends;
 use crate::numeric::f_ratio::StudentT;
 use crate::numeric::law::{Law, LogTails};
@@ -75,7 +75,7 @@ impl Baseline {
             Self::CalibrationBootstrap | Self::DirectBootstrap => {
                 "the next value of one continuous sample, and to fleets"
             }
-            Self::GpqBootstrap => "fleets",
+            Self::GpqBootstrap => "fleets of a location-scale family without predictors",
             Self::Satterthwaite => "the next value of data in batches",
             Self::Fiducial => "the next value of one complete gamma sample",
             Self::JointSampling => "pooled binomial and Poisson counts",
@@ -157,27 +157,28 @@ impl Baseline {
             request,
         )?;
         let model = analysis.model()?;
+        let is_simple = model.origins.is_empty()
+            && matches!(analysis.family.shape_given(None), Some(Shape::Known(_)));
+        self.require(self != Self::GpqBootstrap || is_simple, request)?;
         let replicate = |replicates: &mut Replicates, stream: &mut Stream, out: &mut [f64]| {
             replicates.redraw(stream)?;
-            let (shift, inverse_scale) =
-                (replicates.solver.ml.theta[0], replicates.solver.ml.theta[1]);
+            let Fit { mut theta, law, .. } = replicates.solver.ml.clone();
+            if self == Self::GpqBootstrap {
+                theta = vec![-theta[0] / theta[1], 1.0 / theta[1]];
+            }
             for (point, slot) in out.iter_mut().enumerate() {
-                let theta = match self {
-                    Self::CalibrationBootstrap => {
-                        let future = replicates.future(point, stream)?;
-                        *slot = Standard::Logistic.quantile(replicates.refitted()?.tails(future));
-                        continue;
-                    }
-                    Self::GpqBootstrap => [-shift / inverse_scale, 1.0 / inverse_scale],
-                    _ => [shift, inverse_scale],
+                *slot = if self == Self::CalibrationBootstrap {
+                    let future = replicates.future(point, stream)?;
+                    Standard::Logistic.quantile(replicates.refitted()?.tails(future))
+                } else {
+                    stream.binomial_sum(&model.risks(&model.cohorts[point], law, &theta).trials)
                 };
-                *slot = stream.binomial_sum(&model.risks(&model.cohorts[point], &theta).trials);
             }
             Ok(())
         };
         let shape = (request.replicates, model.points());
         let mut draws =
-            draw(shape, bootstrap::check(request)?, 0, || model.replicates(), replicate)?;
+            draw(shape, bootstrap::check(request)?, 0, || Replicates::new(&model), replicate)?;
         let mut bounds = Vec::new();
         for point in 0..model.points() {
             let (mut values, fitted) = (draws.column(point), model.fitted(point)?);

@@ -25,6 +25,7 @@ pub struct DataSet {
     lower: Vec<f64>,
     upper: Vec<f64>,
     weights: Vec<f64>,
+    entries: Vec<f64>,
     matrix: Vec<f64>,
     offset: Vec<f64>,
     precision: Vec<f64>,
@@ -46,8 +47,13 @@ impl<'a> Population<'a> {
 
     pub fn draw(&self, stream: &mut Stream, out: &mut DataSet) {
         self.simulator.draw(stream, &mut out.replicate);
-        let DataSet { replicate, lower, upper, weights, matrix, offset, precision } = out;
-        for column in [&mut *lower, upper, weights, matrix, offset, precision] {
+        self.record(out);
+    }
+
+    /// Puts the drawn replicate in the form that users give.
+    pub fn record(&self, out: &mut DataSet) {
+        let DataSet { replicate, lower, upper, weights, entries, matrix, offset, precision } = out;
+        for column in [&mut *lower, upper, weights, entries, matrix, offset, precision] {
             column.clear();
         }
         for row in replicate.rows() {
@@ -60,9 +66,15 @@ impl<'a> Population<'a> {
             let value = |z: f64| {
                 self.simulator.scheme.axis.value(self.simulator.law(row.covariates).at(spread * z))
             };
-            lower.push(value(row.lower));
-            upper.push(if row.is_exact() { lower[lower.len() - 1] } else { value(row.upper) });
+            let row = row.map(value);
+            lower.push(row.lower);
+            upper.push(row.upper);
             weights.push(row.weight);
+            entries.push(if row.is_late() {
+                row.entry.min(row.lower.next_down())
+            } else {
+                row.entry
+            });
         }
         if self.simulator.scheme.stop.is_some() {
             // Rounding must not part the survivors from the last failure.
@@ -95,6 +107,6 @@ impl<'a> Population<'a> {
 
 impl DataSet {
     pub fn sample(&self) -> Sample<'_> {
-        Sample::censored(&self.lower, &self.upper).weights(&self.weights)
+        Sample::censored(&self.lower, &self.upper).weights(&self.weights).entered_at(&self.entries)
     }
 }

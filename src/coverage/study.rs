@@ -12,6 +12,7 @@ use crate::likelihood::glm::Case;
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::standard::Scaled;
 use crate::request::Request;
+use crate::sample::at_risk::AtRisk;
 use crate::sample::axis::Axis;
 use crate::sample::scheme::{Group, Scheme};
 use crate::sample::simulator::Simulator;
@@ -158,7 +159,8 @@ impl<'a> Study<'a> {
                 let template =
                     Fleet { max_age, fixed, ..Fleet::new(self.family, Sample::new(&[]), horizons) };
                 template.check()?;
-                fleet::run(&template, &self.population(law)?, request, trial)
+                let at_risk = AtRisk::new(&template.forecast(), Axis::natural(true), |_| (0, law));
+                fleet::run(&template, &self.population(law)?, &at_risk, request, trial)
             }
             _ => {
                 let template = Measurements {

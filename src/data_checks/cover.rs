@@ -1,6 +1,8 @@
 //! A check for field data that stop at the end of the cover without saying so.
 
-use crate::sample::{Row, Sample};
+use crate::numeric::law::Law;
+use crate::sample::Row;
+use crate::sample::simulator::Simulator;
 use crate::warning::Warning;
 
 /// No failure where more are expected is significant at 5%.
@@ -8,21 +10,18 @@ const SURPRISING: f64 = 3.0;
 /// Service that holds more than this share of the expected failures lowers the forecast as much.
 const HARMFUL_SHARE: f64 = 0.05;
 
-/// `hazard(row, age)` is the fitted cumulative hazard of a row's units.
-pub fn past_cover(
-    sample: Sample,
-    max_age: f64,
-    hazard: impl Fn(&Row, f64) -> f64,
-) -> Option<Warning> {
-    let (mut expected, mut failures) = (0.0, 0.0);
-    for row in sample.rows() {
+/// `rows` are on the axis of the fitted `laws`.
+pub fn past_cover(rows: &[Row], laws: &Simulator, max_age: f64) -> Option<Warning> {
+    let (mut expected, mut failures, cover) = (0.0, 0.0, laws.scheme.axis.working(max_age));
+    for row in rows {
         if !row.is_survivor() {
-            if row.upper > max_age {
+            if row.upper > cover {
                 return None;
             }
             failures += row.weight;
-        } else if row.lower > max_age {
-            expected += row.weight * (hazard(&row, row.lower) - hazard(&row, max_age));
+        } else if row.lower > cover {
+            let ln_survival = |age: f64| laws.law(row.covariates).ln_tails(age).above;
+            expected += row.weight * (ln_survival(cover.max(row.entry)) - ln_survival(row.lower));
         }
     }
     (expected > SURPRISING.min(HARMFUL_SHARE * failures)).then_some(Warning::PastCover { expected })

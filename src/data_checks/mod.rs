@@ -3,5 +3,6 @@
 pub mod cover;
 pub mod dispersion;
 pub mod extrapolation;
+pub mod lack_of_fit;
 pub mod nondetects;
 pub mod rounding;

@@ -17,6 +17,7 @@ const COARSE: f64 = 0.01;
 /// The distinct exact values in rising order, each with its units.
 pub fn exact_values(sample: Sample) -> Vec<Row> {
     let mut rows: Vec<Row> = sample.rows().filter(Row::is_exact).collect();
+    rows.iter_mut().for_each(|row| row.entry = f64::NEG_INFINITY);
     merge_rows(&mut rows);
     rows
 }

@@ -2,7 +2,7 @@
 
 use crate::analysis::measurements::Measurements;
 use crate::error::{Result, refuse};
-use crate::sample::{Row, empirical};
+use crate::sample::empirical;
 
 /// A point of a probability plot.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,9 +28,7 @@ impl Measurements<'_> {
             let (population, futures) = self.fitted_population()?;
             for (index, row) in rows.iter_mut().enumerate() {
                 let own = population.law_of_row(index);
-                let [lower, upper] =
-                    [row.lower, row.upper].map(|w| futures[0].at(own.standardise(w)));
-                *row = Row { lower, upper, ..*row };
+                *row = row.map(|w| futures[0].at(own.standardise(w)));
             }
         } else {
             self.model()?;

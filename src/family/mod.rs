@@ -195,10 +195,7 @@ impl Family {
         match fit(problem) {
             Err(error @ Error::NoFit(_)) if !problem.tally.is_complete() => {
                 let scale = self.known_scale(problem.fixed);
-                let shape = match (measured.shape, scale) {
-                    (Shape::Gamma, Some(lambda)) => Shape::Known(Standard::log_gamma(lambda)),
-                    (shape, _) => shape,
-                };
+                let shape = self.shape_given(scale).unwrap_or(measured.shape);
                 match empty_group::fit(problem, shape, scale, fit) {
                     Ok(None) | Err(Error::NoFit(_)) => Err(error),
                     model => model?.ok_or(error),
@@ -208,12 +205,12 @@ impl Family {
         }
     }
 
-    /// The law of log life, if this family can model a fleet.
-    pub(crate) fn life_law(&self) -> Option<Standard> {
-        match self.measured()? {
-            Measured { log: true, regular: true, shape: Shape::Known(law), .. } => Some(*law),
-            _ => None,
-        }
+    /// The shape that is left to fit when the scale of y or log y may be `known`.
+    pub(crate) fn shape_given(&self, known: Option<f64>) -> Option<Shape> {
+        Some(match (self.measured()?.shape, known) {
+            (Shape::Gamma, Some(lambda)) => Shape::Known(Standard::log_gamma(lambda)),
+            (shape, _) => shape,
+        })
     }
 
     /// The canonical name.
@@ -287,6 +284,9 @@ impl Family {
 
     /// Whether it can model a [`Fleet`](crate::Fleet).
     pub fn models_fleets(&self) -> bool {
-        self.life_law().is_some()
+        matches!(
+            self.measured(),
+            Some(Measured { log: true, regular: true, shape: Shape::Known(_) | Shape::Gamma, .. })
+        )
     }
 }

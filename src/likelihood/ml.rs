@@ -147,8 +147,7 @@ impl MlFit {
     fn standardise(&mut self, rows: &[Row], basis: &Basis) {
         let standardise = |row: &Row| {
             let location = basis.data.predictor(row.covariates, &self.coordinates);
-            let [lower, upper] = [row.lower, row.upper].map(|end| (end - location) / self.scale);
-            Row { lower, upper, ..*row }
+            row.map(|end| (end - location) / self.scale)
         };
         self.table.load(rows.iter().map(standardise), &basis.data);
         self.form.unit = self.scale;

@@ -103,6 +103,10 @@ impl Table {
         }
         rows.for_each(|row| {
             let x = covariates.row(row.covariates);
+            // Late entry divides the likelihood by the chance of surviving to it.
+            if row.is_late() {
+                self.right.push(x, &[row.entry], -row.weight);
+            }
             match (row.lower.is_finite(), row.upper.is_finite()) {
                 _ if row.is_exact() => self.exact.push(x, &[row.lower], row.weight),
                 (true, true) => self.intervals.push(x, &[row.lower, row.upper], row.weight),

@@ -12,8 +12,11 @@ const BAND: f64 = 0.25;
 /// With fewer distinct ages there is little to gain.
 const MANY_AGES: usize = 24;
 
-/// One sample's merged `rows` with their survivors condensed, if that halves their number.
+/// Merged `rows` with their survivors condensed, if they share a law and that halves their number.
 pub fn condensed(rows: &[Row], scale: f64) -> Option<Vec<Row>> {
+    if rows.iter().any(|row| row.is_late() || row.covariates > 0) {
+        return None;
+    }
     let is_aged = |row: &Row| row.is_survivor() && row.lower.is_finite();
     let (mut survivors, mut kept): (Vec<Row>, Vec<Row>) = rows.iter().partition(|row| is_aged(row));
     let (ages, others) = (survivors.len(), kept.len());

@@ -1,7 +1,7 @@
 //! The distribution that censored data show without any family.
 
 use super::Row;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::runtime::checkpoint;
 
 /// Turnbull's iteration stops when no mass moves by more than a plot could show.
@@ -32,6 +32,12 @@ impl Step {
 pub fn estimate(rows: &[Row]) -> Result<Vec<Step>> {
     if rows.iter().all(|row| row.is_exact() || row.is_survivor()) {
         return Ok(product_limit(rows.iter().copied()));
+    }
+    if rows.iter().any(Row::is_late) {
+        refuse!(
+            Unsupported,
+            "Data with late entry can be placed on a plot only if they are exact or right-censored."
+        );
     }
     if rows.iter().all(|row| row.is_exact() || row.lower == f64::NEG_INFINITY) {
         let flip = |step: Step| Step {
@@ -84,11 +90,16 @@ pub fn exits(rows: impl Iterator<Item = Row>) -> Vec<Exits> {
 }
 
 /// The estimate of Kaplan and Meier (1958).
-fn product_limit(rows: impl Iterator<Item = Row>) -> Vec<Step> {
-    let mut survival = 1.0;
+fn product_limit(rows: impl Iterator<Item = Row> + Clone) -> Vec<Step> {
+    let mut late = Vec::from_iter(rows.clone().filter(Row::is_late));
+    late.sort_unstable_by(|a, b| b.entry.total_cmp(&a.entry));
+    let (mut survival, mut waiting) = (1.0, late.iter().map(|row| row.weight).sum::<f64>());
     let step = |exit: Exits| {
+        while let Some(entered) = late.pop_if(|row| row.entry < exit.time) {
+            waiting -= entered.weight;
+        }
         let before = 1.0 - survival;
-        survival *= 1.0 - exit.units / exit.at_risk;
+        survival *= 1.0 - exit.units / (exit.at_risk - waiting);
         Step { lower: exit.time, upper: exit.time, before, after: 1.0 - survival }
     };
     exits(rows).into_iter().filter(|exit| !exit.survived).map(step).collect()

@@ -7,6 +7,7 @@ pub mod censoring_times;
 pub mod condense;
 pub mod empirical;
 pub mod regression;
+pub mod retirement;
 pub mod scheme;
 pub mod simulator;
 
@@ -34,6 +35,7 @@ pub struct Sample<'a> {
     lower: &'a [f64],
     upper: &'a [f64],
     weights: Option<&'a [f64]>,
+    entries: Option<&'a [f64]>,
 }
 
 /// `weight` units known to lie between `lower` and `upper`.
@@ -42,6 +44,8 @@ pub(crate) struct Row {
     pub lower: f64,
     pub upper: f64,
     pub weight: f64,
+    /// The value that they had to pass to be in the data at all, or −∞.
+    pub entry: f64,
     /// Its place in the user's data, counted from 0.
     pub position: usize,
     /// Its row of a fit's [`Covariates`](regression::Covariates). One sample has a single row.
@@ -52,7 +56,7 @@ impl Row {
     /// A row of a simulated data set, which has no place in the user's.
     #[inline]
     pub fn simulated(lower: f64, upper: f64, weight: f64, covariates: usize) -> Self {
-        Self { lower, upper, weight, position: 0, covariates }
+        Self { lower, upper, weight, entry: f64::NEG_INFINITY, position: 0, covariates }
     }
 
     #[inline]
@@ -70,6 +74,20 @@ impl Row {
         self.lower.is_finite() && self.upper.is_finite()
     }
 
+    /// The row with an increasing `change` made to each of its values.
+    #[inline]
+    pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
+        let lower = change(self.lower);
+        let upper = if self.is_exact() { lower } else { change(self.upper) };
+        let entry = if self.is_late() { change(self.entry) } else { self.entry };
+        Self { lower, upper, entry, ..*self }
+    }
+
+    #[inline]
+    pub fn is_late(&self) -> bool {
+        self.entry > f64::NEG_INFINITY
+    }
+
     /// The row of −y.
     pub fn mirrored(&self) -> Self {
         Self { lower: -self.upper, upper: -self.lower, ..*self }
@@ -80,11 +98,15 @@ impl Row {
     }
 }
 
-/// Sorts rows that share one law and merges the equal ones.
+/// Sorts rows and merges the equal ones.
 pub(crate) fn merge_rows(rows: &mut Vec<Row>) {
-    rows.sort_unstable_by(|a, b| a.lower.total_cmp(&b.lower).then(a.upper.total_cmp(&b.upper)));
+    rows.sort_unstable_by(|a, b| {
+        let rest = || a.upper.total_cmp(&b.upper).then(a.entry.total_cmp(&b.entry));
+        a.covariates.cmp(&b.covariates).then(a.lower.total_cmp(&b.lower)).then_with(rest)
+    });
     rows.dedup_by(|later, kept| {
-        let same = (later.lower, later.upper) == (kept.lower, kept.upper);
+        let key = |row: &Row| (row.lower, row.upper, row.entry, row.covariates);
+        let same = key(later) == key(kept);
         if same {
             kept.weight += later.weight;
         }
@@ -109,16 +131,20 @@ pub(crate) struct Tally {
     pub tied_last: f64,
     pub tied_least: f64,
     pub first_survivor: f64,
+    /// Units that entered late.
+    pub late: f64,
 }
 
 impl Tally {
+    /// Whether every value was seen exactly, and none could have been missed.
     pub fn is_complete(&self) -> bool {
-        self.exact == self.units
+        self.exact == self.units && self.late == 0.0
     }
 
     /// Whether every censored unit was still running at the last failure.
     pub fn stopped_at_last_failure(&self) -> bool {
         self.exact + self.survivors == self.units
+            && self.late == 0.0
             && self.greatest == self.last_exact
             && self.first_survivor >= self.last_exact
     }
@@ -155,7 +181,7 @@ impl<'a> Sample<'a> {
     /// Each value lies between its `lower` and `upper` end. Equal ends are an exact value, an
     /// `upper` of +∞ is right censoring, and a `lower` of −∞ is left censoring.
     pub fn censored(lower: &'a [f64], upper: &'a [f64]) -> Self {
-        Self { lower, upper, weights: None }
+        Self { lower, upper, weights: None, entries: None }
     }
 
     /// How many units each row stands for. Rows of weight 0 are not looked at.
@@ -165,17 +191,26 @@ impl<'a> Sample<'a> {
         self
     }
 
+    /// Late entry: each row is in the data only because it passed this value. −∞ means no such
+    /// condition, as does 0 for a family of positive values.
+    #[must_use]
+    pub fn entered_at(mut self, entries: &'a [f64]) -> Self {
+        self.entries = Some(entries);
+        self
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.lower.len()
     }
 
     /// The rows that count, on the data's scale.
     pub(crate) fn rows(&self) -> impl Iterator<Item = Row> + Clone + use<'a> {
-        let weights = self.weights;
+        let Self { weights, entries, .. } = *self;
         let row = move |(index, (&lower, &upper)): (usize, (&f64, &f64))| Row {
             lower,
             upper,
             weight: weights.map_or(1.0, |weights| weights[index]),
+            entry: entries.map_or(f64::NEG_INFINITY, |entries| entries[index]),
             position: index,
             covariates: 0,
         };
@@ -188,12 +223,7 @@ impl<'a> Sample<'a> {
     }
 
     pub(crate) fn working_rows(&self, axis: Axis) -> Vec<Row> {
-        let convert = |row: Row| {
-            let lower = axis.working(row.lower);
-            let upper = if row.is_exact() { lower } else { axis.working(row.upper) };
-            Row { lower, upper, ..row }
-        };
-        self.rows().map(convert).collect()
+        self.rows().map(|row| row.map(|end| axis.working(end))).collect()
     }
 
     /// Checks that the parts have one length, and not too great a one.
@@ -203,6 +233,9 @@ impl<'a> Sample<'a> {
         }
         if self.upper.len() != self.len() {
             refuse!(Data, "The lower and upper ends differ in number. Give both for every row.");
+        }
+        if self.entries.is_some_and(|entries| entries.len() != self.len()) {
+            refuse!(Data, "The entry ages are not as many as the rows. Give one for every row.");
         }
         if let Some(weights) = self.weights.filter(|weights| weights.len() != self.len()) {
             refuse!(
@@ -229,6 +262,7 @@ impl<'a> Sample<'a> {
             tied_least: 0.0,
             last_exact: f64::NEG_INFINITY,
             first_survivor: f64::INFINITY,
+            late: 0.0,
         };
         for row in self.rows() {
             if row.weight != 1.0 {
@@ -236,6 +270,14 @@ impl<'a> Sample<'a> {
             }
             check_row(&row, positive)?;
             tally.units += row.weight;
+            if self.entries.is_some() {
+                check_entry(&row, positive.is_some())?;
+                tally.late += if row.is_late() && (row.entry > 0.0 || positive.is_none()) {
+                    row.weight
+                } else {
+                    0.0
+                };
+            }
             if row.is_exact() {
                 tally.exact += row.weight;
                 if row.lower >= tally.last_exact {
@@ -309,6 +351,21 @@ fn check_row(row: &Row, positive: Option<&str>) -> Result<()> {
             "The {family} family needs positive values, but `x` is {} at position {position}. \
              {mend}.",
             show(if upper <= 0.0 { upper } else { lower })
+        );
+    }
+    Ok(())
+}
+
+fn check_entry(row: &Row, positive: bool) -> Result<()> {
+    let is_possible = row.entry <= row.lower
+        && row.entry < row.upper
+        && !(positive && row.is_late() && row.entry < 0.0);
+    if !is_possible {
+        refuse!(
+            Data,
+            "The entry age at position {} of `x` is {}. It must come before that unit's exit, and a life cannot start below 0.",
+            row.position + 1,
+            show(row.entry)
         );
     }
     Ok(())

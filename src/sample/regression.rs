@@ -5,6 +5,7 @@ use crate::error::{Result, refuse, show};
 use crate::numeric::qr::{Qr, dot};
 use crate::runtime::ensure_memory;
 use crate::warning::Warning;
+use std::collections::HashMap;
 
 /// How the mean of a gamma, Poisson or binomial response depends on the linear predictor.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -131,21 +132,23 @@ impl<'a> Regression<'a> {
     }
 
     pub(crate) fn points(&self) -> usize {
-        self.new.matrix.len() / self.columns
+        self.new.matrix.len() / self.columns.max(1)
     }
 
     /// Checks the designs against data with `rows` rows, of which `used` count.
     pub(crate) fn check(&self, rows: usize, used: impl Iterator<Item = usize>) -> Result<()> {
-        if self.columns > 0 {
-            self.data.check("data", (rows, self.columns), used)?;
-        }
+        self.check_data(rows, used)?;
         self.check_new()
     }
 
-    pub(crate) fn check_new(&self) -> Result<()> {
+    pub(crate) fn check_data(&self, rows: usize, used: impl Iterator<Item = usize>) -> Result<()> {
         if self.columns == 0 {
             refuse!(Argument, "The model has no coefficients. Add an intercept or a predictor.");
         }
+        self.data.check("data", (rows, self.columns), used)
+    }
+
+    pub(crate) fn check_new(&self) -> Result<()> {
         if self.points() == 0 {
             refuse!(Argument, "`newdata` has no complete rows. Give at least one.");
         }
@@ -265,6 +268,25 @@ impl Basis {
         };
         rows.iter_mut().enumerate().for_each(|(index, row)| row.covariates = index);
         Ok(Self { data, new, qr: Some(qr) })
+    }
+
+    /// Points each row at the first with the same covariates, so that equal rows can be merged.
+    pub fn share_covariates(&self, regression: &Regression, rows: &mut [Row]) {
+        let mut firsts = HashMap::new();
+        for row in rows {
+            let values = regression
+                .data
+                .row(row.position, regression.columns)
+                .chain([regression.data.offset_at(row.position)]);
+            row.covariates =
+                *firsts.entry(Vec::from_iter(values.map(f64::to_bits))).or_insert(row.covariates);
+        }
+    }
+
+    /// Puts the new rows after the data's.
+    pub fn append_new(&mut self) {
+        self.data.values.extend(&self.new.values);
+        self.data.offsets.extend(&self.new.offsets);
     }
 
     pub fn is_one_sample(&self) -> bool {

@@ -29,7 +29,7 @@ impl Censoring {
             refuse!(
                 Argument,
                 "`censoring` is \"failure\", but not every censored unit is right-censored at the \
-                 last failure time. Use \"time\" or \"auto\"."
+                 last failure time, or some entered late. Use \"time\" or \"auto\"."
             );
         }
         // A test that stops at a failure has one at its end. Several are a time limit, rounded to.
@@ -40,7 +40,7 @@ impl Censoring {
     /// The scheme that this choice means for the data, if any are censored.
     pub(crate) fn resolve(self, tally: &Tally) -> Result<Option<Self>> {
         let scheme = if self.stops_at_failure(tally)? { Self::Failure } else { Self::Time };
-        Ok((!tally.is_complete()).then_some(scheme))
+        Ok((tally.exact < tally.units).then_some(scheme))
     }
 }
 
@@ -68,13 +68,22 @@ pub struct Group {
     pub left: CensoringTime,
     pub right: CensoringTime,
     pub recording: Recording,
+    /// See [`Row::entry`].
+    pub entry: f64,
 }
 
 impl Group {
     /// `count` units whose values are exact between two limits.
     pub fn between(left: f64, right: f64, count: f64) -> Self {
         let (left, right) = (CensoringTime::Known(-left), CensoringTime::Known(right));
-        Self { covariates: 0, count, left, right, recording: Recording::Exact }
+        Self {
+            covariates: 0,
+            count,
+            left,
+            right,
+            recording: Recording::Exact,
+            entry: f64::NEG_INFINITY,
+        }
     }
 }
 
@@ -112,7 +121,7 @@ impl Scheme {
         if stops_at_failure || rows.iter().all(Row::is_exact) {
             for row in rows {
                 let unlimited = Group::between(f64::NEG_INFINITY, f64::INFINITY, row.weight);
-                scheme.add(Group { covariates: row.covariates, ..unlimited });
+                scheme.add(Group { covariates: row.covariates, entry: row.entry, ..unlimited });
             }
             let failures = rows.iter().filter(|row| row.is_exact()).map(|row| row.weight);
             scheme.stop = stops_at_failure.then(|| failures.sum());
@@ -122,6 +131,7 @@ impl Scheme {
                 let time = row.finite_ends().next().unwrap_or(f64::NEG_INFINITY);
                 scheme.add(Group {
                     covariates: row.covariates,
+                    entry: row.entry,
                     ..Group::between(time, time, row.weight)
                 });
             }
@@ -147,6 +157,7 @@ impl Scheme {
         let group = |row: &Row| Group {
             covariates: row.covariates,
             count: row.weight,
+            entry: row.entry,
             left: self.left.of(row.mirrored()),
             right: self.right.of(*row),
             recording: if row.is_bounded() { self.recording_of(row) } else { usual },
@@ -201,15 +212,16 @@ impl Scheme {
     }
 }
 
-fn key(group: &Group) -> (usize, CensoringTime, CensoringTime, Recording) {
-    (group.covariates, group.left, group.right, group.recording)
+fn key(group: &Group) -> (usize, CensoringTime, CensoringTime, Recording, f64) {
+    (group.covariates, group.left, group.right, group.recording, group.entry)
 }
 
 /// The inspection times, if the intervals come from one uneven schedule. Intervals that overlap,
 /// or that all have one length, are better described by their own spacing; then this is empty.
 fn shared_schedule(rows: &[Row], axis: Axis) -> Vec<f64> {
     let is_interval = |row: &&Row| row.is_bounded() && !row.is_exact();
-    let mut cells: Vec<Row> = rows.iter().filter(is_interval).copied().collect();
+    let bare = |row: &Row| Row::simulated(row.lower, row.upper, row.weight, 0);
+    let mut cells: Vec<Row> = rows.iter().filter(is_interval).map(bare).collect();
     super::merge_rows(&mut cells);
     let length = |cell: &Row| axis.value(cell.upper) - axis.value(cell.lower);
     let even = cells.iter().all(|cell| (length(cell) / length(&cells[0]) - 1.0).abs() < 1e-6);

@@ -4,7 +4,7 @@ use super::censoring_times::CensoringTime;
 use super::scheme::{Group, Recording, Scheme};
 use super::{Row, merge_rows};
 use crate::numeric::ends::Ends;
-use crate::numeric::law::{Law, Probability};
+use crate::numeric::law::{Law, Probability, Truncated};
 use crate::numeric::random::Stream;
 use crate::numeric::standard::{Scaled, Standard};
 
@@ -19,13 +19,16 @@ pub struct Replicate {
     pub exact: Vec<f64>,
     /// The covariate row of each exact value; empty for one sample.
     pub indices: Vec<usize>,
+    /// The entry of each exact value; empty if none is late.
+    pub entries: Vec<f64>,
     pub censored: Vec<Row>,
 }
 
 impl Replicate {
     pub fn rows(&self) -> impl Iterator<Item = Row> + Clone {
         let row = |(i, &z): (usize, &f64)| {
-            Row::simulated(z, z, 1.0, self.indices.get(i).copied().unwrap_or(0))
+            let entry = self.entries.get(i).copied().unwrap_or(f64::NEG_INFINITY);
+            Row { entry, ..Row::simulated(z, z, 1.0, self.indices.get(i).copied().unwrap_or(0)) }
         };
         self.exact.iter().enumerate().map(row).chain(self.censored.iter().copied())
     }
@@ -87,6 +90,7 @@ impl Simulator {
     pub fn draw(&self, stream: &mut Stream, out: &mut Replicate) {
         out.exact.clear();
         out.indices.clear();
+        out.entries.clear();
         out.censored.clear();
         if let (Some(failures), true) = (self.scheme.stop, self.is_one_sample()) {
             return self.draw_first_failures(failures, stream, out);
@@ -146,6 +150,9 @@ impl Simulator {
 
     #[inline]
     fn draw_group(&self, group: &Group, window: Window, stream: &mut Stream, out: &mut Replicate) {
+        if group.entry > f64::NEG_INFINITY {
+            return self.draw_late(group, window.right, stream, out);
+        }
         let first = out.exact.len();
         let (mut below, mut above) = (0.0, 0.0);
         match window.tails {
@@ -184,6 +191,32 @@ impl Simulator {
         if group.recording != Recording::Exact {
             self.inspect(group, window, first, stream, out);
         }
+        if !self.is_one_sample() {
+            out.indices.resize(out.exact.len(), group.covariates);
+        }
+    }
+
+    /// Draws each life given that it passed the group's entry.
+    #[inline(never)]
+    fn draw_late(&self, group: &Group, right: f64, stream: &mut Stream, out: &mut Replicate) {
+        let (first, first_censored) = (out.exact.len(), out.censored.len());
+        let entry = self.law(group.covariates).standardise(group.entry);
+        let law = Truncated { law: self.standard, floor: entry };
+        let limit = if right.is_finite() { law.tails(right) } else { Probability::above(0.0) };
+        let failed = stream.binomial(group.count, limit);
+        let draw = |_| {
+            law.quantile(Probability::below(stream.uniform() * limit.below))
+                .min(right)
+                .max(entry.next_up())
+        };
+        out.exact.extend((0..failed as usize).map(draw));
+        out.censor(group.covariates, right, f64::INFINITY, group.count - failed);
+        if group.recording != Recording::Exact {
+            self.inspect(group, Window { left: entry, right, tails: None }, first, stream, out);
+        }
+        out.censored[first_censored..].iter_mut().for_each(|row| row.entry = entry);
+        out.entries.resize(first, f64::NEG_INFINITY);
+        out.entries.resize(out.exact.len(), entry);
         if !self.is_one_sample() {
             out.indices.resize(out.exact.len(), group.covariates);
         }

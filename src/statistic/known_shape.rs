@@ -8,8 +8,9 @@ use crate::likelihood::fitter::Shape;
 use crate::numeric::f_ratio::{LogRatio, pooling_cost};
 use crate::numeric::law::{Law, LogTails, Probability};
 use crate::numeric::random::Stream;
-use crate::numeric::special::log_mean_gap;
+use crate::numeric::special::{ln_one_minus_exp, log_mean_gap};
 use crate::numeric::standard::{Scaled, Standard};
+use crate::sample::Row;
 use crate::sample::axis::Frame;
 
 /// The log of a future mean over the data's, each a gamma variable of the given total shape.
@@ -68,8 +69,19 @@ pub fn fit(problem: &Problem, shape: f64, power: f64) -> Result<Model<'static>> 
         return location_scale::fit(problem, Shape::Known(single.standard), Some(single.scale));
     }
     let axis = problem.axis(0.0);
-    // A unit still running at age 0 adds nothing.
-    let times = problem.sample.values(axis).filter(|(w, _)| w.is_finite());
+    // A unit adds nothing up to its entry, nor if it is still running at age 0.
+    let time_seen = |row: Row| {
+        let Row { lower, entry, weight, .. } = row.map(|end| axis.working(end));
+        (
+            if row.is_late() {
+                lower + ln_one_minus_exp(power * (entry - lower)) / power
+            } else {
+                lower
+            },
+            weight,
+        )
+    };
+    let times = problem.sample.rows().map(time_seen).filter(|(w, _)| w.is_finite());
     let (gap, mean) = log_mean_gap(times.clone().map(|(w, weight)| (power * w, weight)));
     let units = if no_failure { times.map(|(_, weight)| weight).sum() } else { tally.units };
     let failures = tally.exact.max(1.0);

@@ -100,7 +100,7 @@ pub fn fit(problem: &Problem, shape: Shape, known_scale: Option<f64>) -> Result<
     let observed = Solver::new(&ml, &points, problem.averaged)?;
 
     let tally = problem.tally;
-    let plain = basis.is_one_sample() && aged == 0 && known_scale.is_none();
+    let plain = basis.is_one_sample() && aged == 0 && known_scale.is_none() && tally.late == 0.0;
     let shortcut = match shape {
         Shape::Known(Standard::SmallestExtreme) if plain => rows
             .iter()

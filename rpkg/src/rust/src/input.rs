@@ -5,7 +5,7 @@ use crate::fields::Fields;
 use crate::request::target;
 use lrpredict::{
     Batches, Censoring, Counts, Design, Error, Family, Fleet, Layout, Link, Measurements,
-    Regression, Result, Sample, Study,
+    Regression, Result, Sample, Shipments, Study,
 };
 
 #[allow(clippy::large_enum_variant, reason = "there is one for each call")]
@@ -60,6 +60,7 @@ fn regression(spec: &Fields) -> Result<Option<Regression<'_>>> {
 fn sample(spec: &Fields) -> Result<Sample<'_>> {
     let lower = spec.required("lower", Fields::numbers)?;
     let sample = Sample::censored(lower, spec.numbers("upper")?.unwrap_or(lower));
+    let sample = spec.numbers("entry")?.map_or(sample, |entries| sample.entered_at(entries));
     Ok(spec.numbers("weights")?.map_or(sample, |weights| sample.weights(weights)))
 }
 
@@ -83,6 +84,10 @@ fn fleet(spec: &Fields) -> Result<Fleet<'_>> {
     let mut fleet = Fleet::new(family(spec)?, sample(spec)?, horizons);
     (fleet.fixed, fleet.censoring) = (spec.pairs("fixed")?.pop(), censoring(spec)?);
     fleet.max_age = spec.required("max_age", Fields::number)?;
+    (fleet.in_service, fleet.regression) = (spec.numbers("in_service")?, regression(spec)?);
+    let listed = |name| spec.numbers(name).map(Option::unwrap_or_default);
+    fleet.starts = listed("start")?;
+    fleet.shipments = Shipments::new(listed("shipment_times")?, listed("shipment_units")?);
     Ok(fleet)
 }
 

@@ -52,6 +52,10 @@ fn analyse(task: &str, analysis: Analysis, asked: &Fields) -> Result<Robj> {
             output::prediction(&on_any!(analysis, predict(&only(asked, request::request)?))?)
         }
         ("statistic", _) => on_any!(analysis, statistic(only(asked, at)?))?.into(),
+        ("p_values", _) => {
+            let (y, request) = (at(asked)?, only(asked, request::request)?);
+            on_any!(analysis, p_values(&request, y))?.into()
+        }
         ("coverage", _) => {
             let (trial, request) = only(asked, request::trial)?;
             output::coverage(&on_any!(analysis, coverage(&request, &trial))?)
