@@ -43,24 +43,26 @@ prediction_scene <- function(x, type) {
   rows <- analysis$rows[known]
   x <- plain_table(x)[known, ]
   points <- point_of(analysis, rows)
-  fleet <- spec$kind == "fleet"
-  types <- c(
-    if (fleet && any(points != points[1])) "fan", if (!is.null(spec$design)) "band", "statistic",
-    if (!fleet && is.null(spec$design)) "data",
-    if (fleet) {
-      "fan"
-    } else if (length(spec$labels)) {
-      "band"
-    },
-    if (spec$kind != "counts") "probability"
-  )
+  types <- plot_types(spec, any(points != points[1]))
   first <- points == points[1]
   at_first <- at_points(spec, points[1])
   switch(check_choice(type %||% types[1], "type", unique(types)),
     statistic = statistic_scene(x[first, ], at_first, analysis$found, rows[first]),
     data = data_scene(x[first, ], at_first, analysis$request$side),
     probability = probability_scene(at_first),
+    fan = fan_scene(x, spec, points, analysis$request$side),
     band_scene(x, spec, lapply(spec$labels, `[`, points), analysis$request$side)
+  )
+}
+
+# The plots that suit an analysis, the default first.
+plot_types <- function(spec, has_several) {
+  if (spec$kind == "fleet") {
+    return(c(if (has_several || !is.null(spec$chart)) "fan", "statistic", "fan", "probability"))
+  }
+  c(
+    if (!is.null(spec$design)) "band", "statistic", if (is.null(spec$design)) "data",
+    if (length(spec$labels)) "band", if (spec$kind != "counts") "probability"
   )
 }
 
@@ -124,7 +126,7 @@ grid_over <- function(ends) {
 
 most_count <- function(spec) {
   if (spec$kind == "fleet") {
-    sum((spec$weights %||% 1) * (spec$upper == Inf & spec$lower < spec$max_age), na.rm = TRUE)
+    fleet_at_risk(spec)
   } else if (the$families[[spec$family]]$has_trials) {
     spec$new_sizes
   } else {

@@ -1,8 +1,8 @@
 # The probability plot: the data against the quantiles of the fitted law.
 
 probability_scene <- function(spec) {
-  spec$kind <- "measurements"
-  spec[c("target", "age", "horizon", "max_age")] <- NULL
+  spec <- life_analysis(spec)
+  spec[c("target", "age")] <- NULL
   spec$new_batch <- if (!is.null(spec$batch)) NA_real_
   positions <- list2DF(engine("positions", spec))
   if (!nrow(positions)) {

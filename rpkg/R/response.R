@@ -6,6 +6,9 @@ as_response <- function(x, argument = "x", logical_ok = FALSE) {
     return(list(lower = x))
   }
   if (is.object(x)) {
+    if (inherits(x, "lr_nevada")) {
+      return(chart_response(x))
+    }
     if (is.data.frame(x)) {
       x <- only_column(x, argument)
     }
@@ -20,6 +23,10 @@ as_response <- function(x, argument = "x", logical_ok = FALSE) {
 # keeps the positions in messages those of the user's data. `others` are further named columns.
 add_weights <- function(spec, weights, na_rm, others = NULL, argument = "x") {
   check_flag(na_rm, "na.rm")
+  if (!is.null(spec$chart)) {
+    check_unused(list(weights = weights), "a warranty chart, which has its own counts")
+    return(spec)
+  }
   if (is.null(weights) && is.null(others) && !anyNA(spec$lower)) {
     return(spec)
   }

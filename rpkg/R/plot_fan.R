@@ -1,0 +1,57 @@
+# A fleet's forecast against the horizon, after the past returns if they came in a chart.
+
+# The most units that can fail in the first period.
+fleet_at_risk <- function(spec) {
+  start <- spec$start[1] %||% 0
+  serving <- spec$upper == Inf & spec$lower + start < spec$max_age & (spec$in_service %||% 1) != 0
+  times <- spec$shipment_times
+  shipped <- spec$shipment_units[times < spec$horizon[1] & start - times < spec$max_age]
+  sum((spec$weights %||% 1) * serving, shipped, na.rm = TRUE)
+}
+
+# The life distribution behind a fleet, as an analysis of its own.
+life_analysis <- function(spec) {
+  if (spec$kind == "fleet" && !is.null(spec$design)) {
+    row <- which((spec$weights %||% 1) > 0)[1]
+    spec$new_design <- matrix(spec$design, ncol = spec$columns)[row, ]
+    spec$new_offset <- spec$offset[row]
+  }
+  spec$kind <- "measurements"
+  spec[c("horizon", "start", "max_age", "in_service", "shipment_times", "shipment_units")] <- NULL
+  spec
+}
+
+fan_scene <- function(x, spec, points, side) {
+  labels <- list(horizon = spec$horizon[points])
+  if (is.null(spec$chart)) {
+    return(band_scene(x, spec, labels, side))
+  }
+  past <- past_returns(spec)
+  if (is.null(spec$start)) {
+    past[-1] <- lapply(past[-1], cumsum)
+    columns <- c("estimate", "lower", "upper")
+    x[columns] <- x[columns] + past$seen[nrow(past)]
+  }
+  scene <- band_scene(x, spec, labels, side)
+  history <- new_scene(
+    paste(scene$title, "after the past returns (points) and the fitted ones (line)"),
+    "Periods from now", if (is.null(spec$start)) "Returns to date" else "Returns in the period",
+    layer("line", "accent", x = past$period, y = past$fitted),
+    layer("point", "accent", x = past$period, y = past$seen), layer("vline", "muted", x = 0)
+  )
+  history$layers <- c(scene$layers, history$layers)
+  history
+}
+
+# The returns under cover in each past period, as seen and as fitted.
+past_returns <- function(spec) {
+  chart <- spec$chart
+  age <- col(chart$returns) - row(chart$returns) + 1
+  seen <- colSums(chart$returns * (age - 1 < chart$max_age))
+  ages <- pmin(seq_len(ncol(age)), chart$max_age)
+  # The p-value of a plug-in lower bound is the fitted cdf.
+  request <- c(new_request(0.5, "lower", TRUE, "plugin", 1, FALSE, NULL), list(at = ages))
+  cdf <- if (any(seen > 0)) engine("p_values", life_analysis(spec), request) else 0 * ages
+  chances <- array(c(0, diff(c(0, cdf)))[pmax(age, 0) + 1], dim(age))
+  data.frame(period = seq_along(seen) - length(seen), seen, fitted = colSums(chart$shipped * chances))
+}
