@@ -49,7 +49,7 @@ mod warning;
 pub use analysis::counts::Counts;
 pub use analysis::fleet::Fleet;
 pub use analysis::measurements::Measurements;
-pub use coverage::{Baseline, Coverage, Estimate, Layout, Study, Trial};
+pub use coverage::{Baseline, Coverage, Estimate, Layout, Shift, Study, Trial};
 pub use diagnostic::positions::Position;
 pub use error::{Error, Result};
 pub use family::Family;

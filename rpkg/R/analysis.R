@@ -3,7 +3,9 @@
 
 size_arguments <- c("size", "new_size", "exposure", "new_exposure")
 
-extra_arguments <- c("age", "data", "newdata", "link", "new_weights", size_arguments, "correct")
+extra_arguments <- c(
+  "age", "data", "newdata", "link", "new_weights", size_arguments, "correct", "rank"
+)
 
 # `family` is NULL if the user gave none.
 describe_analysis <- function(x, family, extra, weights, fixed, target, censoring, na_rm) {
@@ -27,13 +29,17 @@ describe_analysis <- function(x, family, extra, weights, fixed, target, censorin
   }
   if (!is.null(spec$sizes)) {
     check_unused(
-      c(spec[c("fixed", "target", "censoring")], extra["age"]), "counts",
+      c(spec[c("fixed", "censoring")], extra[c("age", "rank")]), "counts",
       "Leave it out, or choose a continuous family."
     )
     return(spec)
   }
   spec$kind <- "measurements"
-  if (is.null(extra)) spec else add_age(spec, extra)
+  if (is.null(extra)) {
+    return(spec)
+  }
+  spec$rank <- if (!is.null(extra[["rank"]])) check_whole(extra[["rank"]], "rank", most = 1e8)
+  add_age(spec, extra)
 }
 
 is_model <- function(x) {
@@ -41,6 +47,8 @@ is_model <- function(x) {
     (isS4(x) && !is.atomic(x)) ||
     (is.list(x) && is.object(x) && !inherits(x, c("data.frame", "POSIXlt", "AsIs", "lr_nevada")))
 }
+
+is_nonparametric <- function(spec) is.null(spec$custom) && spec$family == "nonparametric"
 
 is_positive <- function(spec) is.null(spec$custom) && the$families[[spec$family]]$positive
 

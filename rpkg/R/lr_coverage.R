@@ -93,7 +93,7 @@ lr_coverage <- function(
     c(request, nsim = check_whole(nsim, "nsim", 2, 1e7))
   })
   draws <- !identical(cells[[1]]$spec$kind, "counts") ||
-    !is.null(cells[[1]]$spec$design) ||
+    !is.null(cells[[1]]$spec$design %||% cells[[1]]$spec$target) ||
     the$families[[cells[[1]]$spec$family]]$overdispersed ||
     any(c("bootstrap", "integrated") %in% settings$method)
   if (is.null(seed) && draws) {

@@ -4,7 +4,7 @@
 study_arguments <- list(
   measurements = c("fixed", "target", "age", "censored", "censoring"),
   batches = c("target", "batch_sizes", "correlation"),
-  counts = c("size", "exposure", "new_size", "new_exposure", "correct"),
+  counts = c("target", "size", "exposure", "new_size", "new_exposure", "correct"),
   fleet = c("fixed", "horizon", "ages", "shares", "max_age")
 )
 
@@ -113,7 +113,7 @@ count_layout <- function(family, extra) {
   }
   list(
     grid = Map(check_grid_values, sizes, names(sizes)),
-    spec = list(correct = check_correct(extra$correct, family))
+    spec = list(correct = check_correct(extra$correct, family), target = check_target(extra$target))
   )
 }
 

@@ -16,7 +16,7 @@ use crate::statistic::Discrete;
 use crate::statistic::count_glm::CountGlm;
 use crate::statistic::overdispersed::Overdispersed;
 use crate::statistic::two_counts::TwoCounts;
-use crate::target::Plan;
+use crate::target::{Plan, Target};
 
 /// An analysis of counts. Binomial and Poisson counts without covariates are pooled.
 ///
@@ -48,6 +48,8 @@ pub struct Counts<'a> {
     pub correct: bool,
     /// Covariates, with one prediction for each new row.
     pub regression: Option<Regression<'a>>,
+    /// The next count, or a plan on several of the same size. Default: the next.
+    pub target: Target,
 }
 
 pub(crate) struct Fitted {
@@ -73,7 +75,16 @@ impl<'a> Counts<'a> {
         sizes: &'a [f64],
         new_sizes: &'a [f64],
     ) -> Self {
-        Self { family, counts, sizes, new_sizes, weights: None, correct: true, regression: None }
+        Self {
+            family,
+            counts,
+            sizes,
+            new_sizes,
+            weights: None,
+            correct: true,
+            regression: None,
+            target: Target::Next,
+        }
     }
 
     /// The prediction intervals.
@@ -87,7 +98,7 @@ impl<'a> Counts<'a> {
         request.check()?;
         let fitted = self.fit()?;
         let answer =
-            count_answer(&*fitted.model, Question::new(&self.settled(request), &Plan::single()))?;
+            count_answer(&*fitted.model, Question::new(&self.settled(request), &self.plan()?))?;
         let mut prediction =
             Prediction::assemble(Some(self.family), fitted.model.estimates(), answer);
         if fitted.is_pooled {
@@ -116,11 +127,7 @@ impl<'a> Counts<'a> {
     /// sizes or rows as in [`statistic`](Self::statistic).
     pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
         request.check()?;
-        count_p_values(
-            &*self.fit()?.model,
-            Question::new(&self.settled(request), &Plan::single()),
-            y,
-        )
+        count_p_values(&*self.fit()?.model, Question::new(&self.settled(request), &self.plan()?), y)
     }
 
     /// Turning the correction off is a choice of the paper's rule, which alone has one.
@@ -130,6 +137,16 @@ impl<'a> Counts<'a> {
             method: if wants_limit { Method::Limit } else { request.method },
             ..request.clone()
         }
+    }
+
+    pub(crate) fn plan(&self) -> Result<Plan> {
+        if matches!(self.target, Target::Mean(_) | Target::GeometricMean(_) | Target::Share(_)) {
+            refuse!(
+                Unsupported,
+                "`target` is a mean or a share, which does not apply to counts. Use a plan, or for a total give a larger future size or exposure."
+            );
+        }
+        self.target.plan()
     }
 
     pub(crate) fn law(&self) -> Result<&'static dyn CountLaw> {

@@ -1,5 +1,6 @@
 //! Predictions of a continuous value.
 
+use super::nonparametric::Nonparametric;
 use super::repeats::once_each;
 use super::{for_each_value, is_large, paired};
 use crate::calibration::offer::Answer;
@@ -8,7 +9,7 @@ use crate::data_checks::extrapolation::extrapolation;
 use crate::data_checks::nondetects;
 use crate::data_checks::rounding::ambiguous_stop;
 use crate::error::{Result, refuse, show};
-use crate::family::{Average, Family, Measured};
+use crate::family::{Average, Family, Kind, Measured};
 use crate::likelihood::fitter::Shape;
 use crate::likelihood::gamma_link::GammaLink;
 use crate::numeric::law::Probability;
@@ -55,6 +56,11 @@ pub struct Measurements<'a> {
     pub fixed: Option<(&'a str, f64)>,
     /// What to predict. Default: the next value.
     pub target: Target,
+    /// For a plan on means, the mean that each of its values is. Default: `Next`, a single value.
+    pub each: Target,
+    /// For the nonparametric family, the order statistic to use, counted from the end. The request's
+    /// levels then give way to the one achieved. Default: the tightest that reaches each level.
+    pub rank: Option<u32>,
     /// How replicates are censored.
     pub censoring: Censoring,
     /// Covariates, with one prediction for each new row.
@@ -88,6 +94,8 @@ impl<'a> Measurements<'a> {
             regression: None,
             ages: &[],
             batches: None,
+            each: Target::Next,
+            rank: None,
         }
     }
 
@@ -106,6 +114,13 @@ impl<'a> Measurements<'a> {
 
     fn predict_each(&self, request: &Request) -> Result<Prediction> {
         request.check()?;
+        if self.is_nonparametric() {
+            let mut prediction =
+                Nonparametric::new(self, Question::new(request, &self.target.plan()?))?
+                    .predict()?;
+            prediction.repeat_for(self.points());
+            return Ok(prediction);
+        }
         let tally = self.tally()?;
         let model = self.model_with(tally)?;
         let answer = self.answer(&*model, self.question(request, &self.target.plan()?, &tally))?;
@@ -132,6 +147,10 @@ impl<'a> Measurements<'a> {
     pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
         request.check()?;
         let (tally, plan) = (self.tally()?, self.target.plan()?);
+        if self.is_nonparametric() {
+            let ranks = Nonparametric::new(self, Question::new(request, &plan))?;
+            return for_each_value(y, self.points(), |_, y| ranks.p_value(y));
+        }
         let model = self.model_with(tally)?;
         Offer::choose(model.offers(self.question(request, &plan, &tally)), request.method)?
             .p_values(model.points(), &paired(y, self.points())?)
@@ -155,6 +174,10 @@ impl<'a> Measurements<'a> {
         if let Source::Registry(family) = self.source { Some(family) } else { None }
     }
 
+    pub(crate) fn is_nonparametric(&self) -> bool {
+        self.family().is_some_and(|family| matches!(family.kind, Kind::Ranks))
+    }
+
     /// The data themselves, or their log for a family of positive values.
     pub(crate) fn natural_axis(&self) -> Axis {
         Axis::natural(self.family().is_some_and(Family::is_positive))
@@ -171,8 +194,9 @@ impl<'a> Measurements<'a> {
         plan: &'b Plan,
         tally: &Tally,
     ) -> Question<'b> {
-        Question::new(request, plan)
-            .integrating_if(|| is_large(self.sample, tally, self.regression.as_ref()))
+        Question::new(request, plan).integrating_if(|| {
+            self.each != Target::Next || is_large(self.sample, tally, self.regression.as_ref())
+        })
     }
 
     pub(crate) fn answer(&self, model: &dyn Continuous, question: Question) -> Result<Answer> {
@@ -256,6 +280,18 @@ impl<'a> Measurements<'a> {
     }
 
     fn problem(&self, tally: Tally) -> Result<Problem<'_>> {
+        if self.is_nonparametric() {
+            refuse!(
+                Unsupported,
+                "The nonparametric family has no likelihood and no fitted law, and its level needs no simulation. Choose another family for this."
+            );
+        }
+        if self.rank.is_some() {
+            refuse!(
+                Unsupported,
+                "`rank` applies only to the \"nonparametric\" family. Leave it out, or use that."
+            );
+        }
         let (name, measured, fixed) = match self.source {
             Source::Registry(family) => match family.measured() {
                 Some(measured) => (family.name(), Some(measured), family.check_fixed(self.fixed)?),
@@ -336,12 +372,24 @@ impl<'a> Measurements<'a> {
         Ok(())
     }
 
+    /// The target, or what each of its values is.
+    pub(crate) fn mean(&self) -> Target {
+        if self.each == Target::Next { self.target } else { self.each }
+    }
+
     /// How many future values the target averages.
     fn averaged(&self, name: &str, measured: Option<&Measured>) -> Result<f64> {
-        let (count, average, word) = match self.target {
+        let is_mean = |target| matches!(target, Target::Mean(_) | Target::GeometricMean(_));
+        if self.each != Target::Next && (is_mean(self.target) || !is_mean(self.each)) {
+            refuse!(
+                Argument,
+                "`each` must be a mean, and `target` then a plan. Give the mean once."
+            );
+        }
+        let (count, average, word) = match self.mean() {
             Target::Mean(count) => (count, Average::Arithmetic, "mean"),
             Target::GeometricMean(count) => (count, Average::Geometric, "geometric mean"),
-            Target::Next | Target::AtLeast { .. } => return Ok(1.0),
+            _ => return Ok(1.0),
         };
         let offers = |measured: Option<&Measured>| {
             measured.is_some_and(|measured| measured.average == Some(average))

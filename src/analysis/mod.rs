@@ -4,6 +4,7 @@
 pub mod counts;
 pub mod fleet;
 pub mod measurements;
+pub mod nonparametric;
 mod repeats;
 
 use crate::calibration::offer::Answer;

@@ -17,7 +17,6 @@ pub fn offer<'a>(
 ) -> Option<Offer<'a>> {
     let tails = move |point| Ok(GivenTotal(move |y| law(point, y)));
     by_tails::offer(model, question, Method::Conditional, Guarantee::Conservative, tails)
-        .filter(|_| question.plan.is_single())
 }
 
 struct GivenTotal<F>(F);

@@ -15,10 +15,12 @@ pub mod inversion;
 pub mod limit;
 pub mod model;
 pub mod normal_plan;
+pub mod normal_share;
 pub mod offer;
 pub mod order_statistics;
 pub mod outer;
 pub mod plugin;
+pub mod ranks;
 pub mod replicates;
 
 pub use offer::{Offer, Question};
@@ -27,6 +29,7 @@ use crate::error::Result;
 use crate::numeric::ends::Ends;
 use crate::numeric::law::Probability;
 use crate::prediction::Guarantee;
+use crate::request::Method;
 use crate::warning::Warning;
 use count_inversion::CountStatistic;
 use model::Continuous;
@@ -167,12 +170,33 @@ impl Report {
 
 /// The calibrations that every continuous model has.
 pub fn general_offers<'a>(model: &'a dyn Continuous, question: Question<'a>) -> Vec<Offer<'a>> {
-    question
-        .in_order(bootstrap::offer(model, question), integrated::offer(model, question))
-        .into_iter()
-        .chain([limit::offer(model, question)])
-        .chain(plugin::offer(model, question))
-        .collect()
+    let (plain, limit) = match question.plan.share {
+        // No future value is drawn for a share, so the two bootstraps differ only in when they stop.
+        Some(_) => {
+            let mut plain = integrated::offer(model, Question { adapts: false, ..question });
+            plain.method = Method::Bootstrap;
+            (plain, None)
+        }
+        None => (bootstrap::offer(model, question), Some(limit::offer(model, question))),
+    };
+    let bootstraps = question.in_order(plain, integrated::offer(model, question));
+    bootstraps.into_iter().chain(limit).chain(plugin::offer(model, question)).collect()
+}
+
+/// The calibrations of a count, from those that suit only its next value. A plan has no exact law
+/// and a poor limit, so it starts with the bootstraps.
+pub fn count_offers<'a>(
+    best_for_next: Option<Offer<'a>>,
+    statistic: CountStatistic<'a>,
+    question: Question<'a>,
+) -> Vec<Offer<'a>> {
+    let (is_next, limit) = (question.plan.is_single(), limit::count_offer(statistic, question));
+    let bootstraps = count_bootstraps(statistic, question.integrating_if(|| !is_next)).into_iter();
+    let plugin = plugin::count_offer(statistic.plain, question);
+    match is_next {
+        true => best_for_next.into_iter().chain([limit]).chain(bootstraps).chain(plugin).collect(),
+        false => bootstraps.chain([limit]).chain(plugin).collect(),
+    }
 }
 
 /// Both bootstraps of a statistic for counts, the better first.

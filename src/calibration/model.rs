@@ -2,6 +2,7 @@
 //!
 //! A *point* is one thing to predict: a row of new covariates, an age, a size or a horizon.
 
+use super::normal_plan::NormalErrors;
 use super::{Offer, Question};
 use crate::error::Result;
 use crate::numeric::ends::Ends;
@@ -131,6 +132,11 @@ pub trait Continuous: Simulate {
     /// The fitted median.
     fn estimate(&self, point: usize) -> f64 {
         self.value(point, self.fitted(point).quantile(Probability::HALF))
+    }
+
+    /// The parts of the error, if w is a studentized normal one.
+    fn normal_errors(&self, _point: usize) -> Option<NormalErrors> {
+        None
     }
 
     /// Whether the law of ζ is free of the parameters.

@@ -6,7 +6,7 @@
 //! between trials of c.
 
 use super::model::Continuous;
-use super::{Bounds, Calibration, Offer, Question};
+use super::{Bounds, Calibration, Offer, Question, normal_share};
 use crate::error::{Result, refuse};
 use crate::numeric::ends::Ends;
 use crate::numeric::law::{Law, Probability};
@@ -95,20 +95,46 @@ pub fn reach_of(side: Side, w: f64) -> f64 {
 impl<F: Fn(usize) -> NormalErrors> Calibration for NormalPlan<'_, F> {
     fn quantile(&self, point: usize, level: Probability) -> Result<Bounds> {
         let errors = (self.errors)(point);
-        let mut rule = Rule::new(self.question, errors, level)?;
-        let (start, step) = (known_factor(self.question, level)?, 0.3 * rule.blur);
-        let excess = |c: f64| Ok(level.above.ln() - rule.failure(c)?.ln());
+        let (mut failure, blur) = failure_of(self.question, errors, level, 0.0)?;
+        let (start, step) = (known_factor(self.question, level)?, 0.3 * blur);
+        let excess = |c: f64| Ok(level.above.ln() - failure(c)?.ln());
         let reach = root::increasing(excess, start, step, FACTOR_TOLERANCE)? / errors.inflation();
         let ends = about_the_mean(self.question.side(), reach);
         Ok(Bounds::new(ends.map(|w| self.model.value(point, w)), Guarantee::Exact))
     }
 
     fn cdf(&self, point: usize, y: f64) -> Result<Probability> {
-        let errors = (self.errors)(point);
-        let c = reach_of(self.question.side(), self.model.working(point, y)) * errors.inflation();
-        let mut rule = Rule::new(self.question, errors, Probability::above(LEAST_P_VALUE))?;
-        Ok(Probability::above(rule.failure(c)?.min(1.0)))
+        let w = self.model.working(point, y);
+        alarm(self.question, (self.errors)(point), reach_of(self.question.side(), w), 0.0)
+            .map(Probability::above)
     }
+}
+
+/// The chance of failing with bounds at this `reach`, when future values are shifted by `shift` sds.
+pub fn alarm(question: Question, errors: NormalErrors, reach: f64, shift: f64) -> Result<f64> {
+    let (mut failure, _) = failure_of(question, errors, Probability::above(LEAST_P_VALUE), shift)?;
+    Ok(failure(reach * errors.inflation())?.min(1.0))
+}
+
+type Failure<'a> = Box<dyn FnMut(f64) -> Result<f64> + 'a>;
+
+/// The chance of failing as a function of c, with the width over which it falls.
+fn failure_of(
+    question: Question<'_>,
+    errors: NormalErrors,
+    level: Probability,
+    shift: f64,
+) -> Result<(Failure<'_>, f64)> {
+    if let Some(share) = question.plan.share {
+        let is_one_sided = question.side().is_one_sided();
+        return Ok((
+            Box::new(move |c| normal_share::failure(errors, share, is_one_sided, c)),
+            errors.leverage.sqrt().max(1e-3),
+        ));
+    }
+    let mut rule = Rule::new(question, errors, level, shift)?;
+    let blur = rule.blur;
+    Ok((Box::new(move |c| rule.failure(c)), blur))
 }
 
 /// The c that a level would need if nothing were estimated.
@@ -122,7 +148,7 @@ fn known_factor(question: Question, level: Probability) -> Result<f64> {
 }
 
 struct Node {
-    /// An error of the fitted mean, over σ.
+    /// An error of the fitted mean against the future one, over σ.
     error: f64,
     weight: f64,
 }
@@ -143,7 +169,12 @@ struct Rule<'a> {
 }
 
 impl<'a> Rule<'a> {
-    fn new(question: Question<'a>, errors: NormalErrors, level: Probability) -> Result<Self> {
+    fn new(
+        question: Question<'a>,
+        errors: NormalErrors,
+        level: Probability,
+        shift: f64,
+    ) -> Result<Self> {
         let two_sided = !question.side().is_one_sided();
         // Where, and over what width, the plan turns from failing to passing.
         let middle = known_factor(question, Probability::HALF)?;
@@ -162,13 +193,14 @@ impl<'a> Rule<'a> {
             );
         }
         let count = (reach / step) as i32;
+        let reach_of_shift = reach_of(question.side(), shift);
         let node = |i: i32| Node {
-            error: spread * f64::from(i) * step,
+            error: spread * f64::from(i) * step - reach_of_shift,
             weight: step * normal::ln_density(f64::from(i) * step).exp(),
         };
         let (ln_sd, blur) = (errors.ln_sd(), width.hypot(spread));
         // In log t the turn is narrowest at its far end, three widths out.
-        let mut turn = blur / (middle.abs() + 3.0 * blur);
+        let mut turn = blur / (middle.abs() + shift.abs() + 3.0 * blur);
         if two_sided {
             turn = turn.min(width / middle).min(TWO_SIDED_FEATURE);
         }

@@ -24,13 +24,16 @@ pub struct Question<'a> {
     pub standard_errors: bool,
     /// Whether the integrated bootstrap comes before the plain one.
     pub integrates: bool,
+    /// Whether the integrated bootstrap chooses how many replicates to draw.
+    pub adapts: bool,
 }
 
 impl<'a> Question<'a> {
     pub fn new(request: &'a Request, plan: &'a Plan) -> Self {
         let is_deep = |level: Probability| request.tail(level) < DEEP_TAIL;
-        let integrates = request.adaptive && request.probabilities().any(is_deep);
-        Self { request, plan, standard_errors: true, integrates }
+        let integrates =
+            request.adaptive && (plan.prefers_integration || request.probabilities().any(is_deep));
+        Self { request, plan, standard_errors: true, integrates, adapts: request.adaptive }
     }
 
     /// Prefers the integrated bootstrap if `it_suits`, unless the request sets B.

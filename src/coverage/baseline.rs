@@ -202,7 +202,8 @@ impl Baseline {
         self.require(
             self == Self::JointSampling
                 && analysis.regression.is_none()
-                && !analysis.family.is_overdispersed(),
+                && !analysis.family.is_overdispersed()
+                && analysis.target == Target::Next,
             request,
         )?;
         let (law, n) = (analysis.law()?, analysis.sizes[0]);

@@ -19,14 +19,16 @@ struct Truth<'a> {
     correlation: f64,
 }
 
-/// The coverage of `analysis` if its fitted parameters were true.
+/// The coverage of `analysis` if its fitted parameters were true, under each of the `shifts`.
 pub(super) fn at_fit(
     analysis: &Measurements,
     batches: Batches,
+    shifts: &[f64],
     request: &Request,
     trial: &Trial,
 ) -> Result<Vec<Coverage>> {
     let (population, futures) = analysis.fitted_population()?;
+    let futures = super::power::shifted(&futures, shifts);
     let repeats = |(index, row): (usize, Row)| {
         repeat_n((population.law_of_row(index).location, row.position), row.weight as usize)
     };
@@ -86,7 +88,7 @@ fn run(
     let numbers = batches.numbered(&Vec::from_iter(Sample::new(&truth.locations).rows()))?;
     let [between, within] = [truth.correlation, 1.0 - truth.correlation]
         .map(|share| truth.futures[0].scale * share.sqrt());
-    let outcomes = judge_all(trial.samples, numbers.points.len() * levels, |index, outcomes| {
+    let outcomes = judge_all(trial.samples, truth.futures.len() * levels, |index, outcomes| {
         let (mut stream, own) = streams(request, index)?;
         let effects = Vec::from_iter((0..numbers.count).map(|_| between * stream.normal()));
         let draw = |(location, &batch): (&f64, &usize)| {
@@ -99,9 +101,11 @@ fn run(
             Some(baseline) => baseline.for_measurements(&analysis, &own)?,
             None => analysis.predict(&own)?.into(),
         };
-        for (position, (outcome, &bounds)) in outcomes.iter_mut().zip(&found.bounds).enumerate() {
-            let mut law = truth.futures[(position / levels).min(truth.futures.len() - 1)];
-            if let Some(batch) = numbers.points[position / levels] {
+        for (position, (outcome, &bounds)) in
+            outcomes.iter_mut().zip(found.bounds.iter().cycle()).enumerate()
+        {
+            let mut law = truth.futures[position / levels];
+            if let Some(batch) = numbers.points[position / levels % numbers.points.len()] {
                 (law.location, law.scale) = (law.location + effects[batch], within);
             }
             *outcome = Outcome::new(&plan, bounds, bounds.map(|y| law.tails(axis.working(y))));

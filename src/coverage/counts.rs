@@ -1,25 +1,33 @@
 //! Coverage of predictions of a count: by enumeration when pooled, and otherwise by simulation.
 
 use super::{Coverage, Found, Outcome, Trial, judge_all, streams};
-use crate::analysis::counts::Counts;
+use crate::analysis::counts::{Counts, Fitted};
 use crate::error::{Result, refuse};
 use crate::likelihood::count::{FittedRow, Rate};
 use crate::numeric::ends::Ends;
 use crate::numeric::lattice::Lattice;
 use crate::request::{Method, Request};
+use crate::sample::MAX_COUNT;
 use crate::sample::regression::{PickedRows, Regression};
 use crate::target::Plan;
 use std::iter::repeat_n;
 
 const MAX_ENUMERATED: usize = 200_000;
 
-/// Fills the outcomes of `bounds`, given each point's true law.
-pub(super) fn judge(found: &Found, laws: &[Lattice], outcomes: &mut [Outcome]) -> &'static str {
-    let levels = found.bounds.len() / laws.len();
-    for (position, (outcome, &bounds)) in outcomes.iter_mut().zip(&found.bounds).enumerate() {
+/// Fills the outcomes of the bounds under `laws`: each point's true one, for each shift in turn.
+pub(super) fn judge(
+    plan: &Plan,
+    found: &Found,
+    laws: &[Lattice],
+    outcomes: &mut [Outcome],
+) -> &'static str {
+    let levels = outcomes.len() / laws.len();
+    for (position, (outcome, &bounds)) in
+        outcomes.iter_mut().zip(found.bounds.iter().cycle()).enumerate()
+    {
         let law = &laws[position / levels];
         let below = Ends::new(law.tails(bounds.lower - 1.0), law.tails(bounds.upper));
-        *outcome = Outcome::new(&Plan::single(), bounds, below);
+        *outcome = Outcome::new(plan, bounds, below);
     }
     found.method
 }
@@ -27,22 +35,43 @@ pub(super) fn judge(found: &Found, laws: &[Lattice], outcomes: &mut [Outcome]) -
 impl Counts<'_> {
     /// The coverage of this analysis if its fitted parameters were true.
     pub fn coverage(&self, request: &Request, trial: &Trial) -> Result<Vec<Coverage>> {
+        self.shifted_coverage(request, trial, &[1.0])
+    }
+
+    /// The same, with the future rate multiplied by each of the `ratios` in turn.
+    pub(super) fn shifted_coverage(
+        &self,
+        request: &Request,
+        trial: &Trial,
+        ratios: &[f64],
+    ) -> Result<Vec<Coverage>> {
         trial.check(request)?;
-        let fitted = self.fit()?;
-        if self.regression.is_none() && !self.family.is_overdispersed() {
-            let size: f64 = fitted.rows.iter().map(|row| row.case.weight * row.case.size).sum();
-            return enumerate(
-                &Counts { sizes: &[size], weights: None, ..*self },
-                fitted.rows[0].rate,
-                request,
-                trial,
-            );
+        let (law, Fitted { model, rows, .. }) = (self.law()?, self.fit()?);
+        let dispersion = model.estimates().law.map_or(0.0, |law| law.scale);
+        let future = |(ratio, point): (f64, usize)| {
+            let size = if law.has_trials() { model.most(point) } else { 1.0 };
+            let rate =
+                Rate::of((ratio * model.mean(point)).min(model.most(point)).min(MAX_COUNT), size);
+            match self.family.mixing() {
+                _ if ratio == 1.0 || size == 0.0 => model.fitted(point),
+                Some(mixing) => Ok(mixing.lattice(size, rate, dispersion)),
+                None => Ok(law.lattice(size, rate)),
+            }
+        };
+        let cases =
+            ratios.iter().flat_map(|&ratio| (0..model.points()).map(move |point| (ratio, point)));
+        let futures: Vec<Lattice> = cases.map(future).collect::<Result<_>>()?;
+        if self.regression.is_some() || self.family.is_overdispersed() {
+            return self.simulate(&rows, dispersion, &futures, request, trial);
         }
-        let futures: Vec<Lattice> = (0..fitted.model.points())
-            .map(|point| fitted.model.fitted(point))
-            .collect::<Result<_>>()?;
-        let dispersion = fitted.model.estimates().law.map_or(0.0, |law| law.scale);
-        self.simulate(&fitted.rows, dispersion, &futures, request, trial)
+        let size: f64 = rows.iter().map(|row| row.case.weight * row.case.size).sum();
+        enumerate(
+            &Counts { sizes: &[size], weights: None, ..*self },
+            rows[0].rate,
+            &futures,
+            request,
+            trial,
+        )
     }
 
     /// Runs this analysis on counts drawn at the rates of `rows`. `futures` are the true laws.
@@ -54,7 +83,7 @@ impl Counts<'_> {
         request: &Request,
         trial: &Trial,
     ) -> Result<Vec<Coverage>> {
-        let (law, mixing) = (self.law()?, self.family.mixing());
+        let (law, mixing, plan) = (self.law()?, self.family.mixing(), self.plan()?);
         // Equal rows pool into one draw, unless each has a rate of its own.
         let split = |&row: &FittedRow| match mixing {
             Some(_) => repeat_n((row, 1.0), row.case.weight as usize),
@@ -83,7 +112,7 @@ impl Counts<'_> {
                 let counts = Vec::from_iter(rows.iter().map(draw));
                 let analysis =
                     Counts { counts: &counts, sizes: &sizes, weights: None, regression, ..*self };
-                Ok(judge(&analysis.bounds(&own, trial)?, futures, outcomes))
+                Ok(judge(&plan, &analysis.bounds(&own, trial)?, futures, outcomes))
             })?;
         Ok(outcomes.summarise(request, None))
     }
@@ -100,24 +129,24 @@ impl Counts<'_> {
 pub(super) fn enumerate(
     template: &Counts,
     rate: Rate,
+    futures: &[Lattice],
     request: &Request,
     trial: &Trial,
 ) -> Result<Vec<Coverage>> {
-    let law = template.law()?;
+    let (law, plan) = (template.law()?, template.plan()?);
     let Some(possible) = law.lattice(template.sizes[0], rate).enumerate(MAX_ENUMERATED) else {
         refuse!(
             Limit,
             "There are over {MAX_ENUMERATED} likely counts to enumerate. Use a smaller `n`."
         );
     };
-    let futures: Vec<Lattice> =
-        template.new_sizes.iter().map(|&size| law.lattice(size, rate)).collect();
-    let draws = matches!(request.method, Method::Bootstrap | Method::Integrated);
+    let draws = matches!(request.method, Method::Bootstrap | Method::Integrated)
+        || (request.method == Method::Auto && !plan.is_single());
     let outcomes =
         judge_all(possible.len(), futures.len() * request.levels.len(), |index, outcomes| {
             let own = if draws { streams(request, index)?.1 } else { request.clone() };
             let found = Counts { counts: &[possible[index].0], ..*template }.bounds(&own, trial)?;
-            Ok(judge(&found, &futures, outcomes))
+            Ok(judge(&plan, &found, futures, outcomes))
         })?;
     let masses: Vec<f64> = possible.iter().map(|(_, mass)| *mass).collect();
     let mut summary = outcomes.summarise(request, Some(&masses));

@@ -10,6 +10,7 @@ use crate::numeric::lattice::Lattice;
 use crate::request::Request;
 use crate::sample::at_risk::{AtRisk, Cohort};
 use crate::sample::regression::Covariates;
+use crate::target::NEXT;
 
 impl Fleet<'_> {
     /// The coverage of this analysis if its fitted parameters were true, for fleets of the same
@@ -71,7 +72,7 @@ pub(super) fn run(
             risks.load(&cohorts, &Covariates::constant(), simulator.law(0).standard, &[0.0, 1.0]);
             Lattice::binomial_sum(&risks.trials)
         };
-        Ok(judge(&found, &(0..points).map(law).collect::<Result<Vec<_>>>()?, outcomes))
+        Ok(judge(&NEXT, &found, &(0..points).map(law).collect::<Result<Vec<_>>>()?, outcomes))
     })?;
     Ok(outcomes.summarise(request, None))
 }

@@ -32,14 +32,15 @@ impl Measurements<'_> {
     pub fn coverage(&self, request: &Request, trial: &Trial) -> Result<Vec<Coverage>> {
         trial.check(request)?;
         if let Some(batches) = self.batches {
-            return super::batches::at_fit(self, batches, request, trial);
+            return super::batches::at_fit(self, batches, &[0.0], request, trial);
         }
         let (population, futures) = self.fitted_population()?;
-        run(self, &population, &futures, request, trial)
+        run(self, &population, &futures, None, request, trial)
     }
 
     /// The fitted model, and each point's law of one new value on the natural axis.
     pub(crate) fn fitted_population(&self) -> Result<(Population<'_>, Vec<Scaled>)> {
+        let estimates = self.model()?.estimates();
         let Some((family, measured)) =
             self.family().and_then(|family| Some((family, family.measured()?)))
         else {
@@ -49,7 +50,6 @@ impl Measurements<'_> {
                  `random`."
             );
         };
-        let estimates = self.model()?.estimates();
         let Some(law) = estimates.law else { unreachable!("built-in families report their law") };
         if law.location.is_infinite() {
             refuse!(
@@ -71,7 +71,7 @@ impl Measurements<'_> {
             Scheme::infer(&rows, axis, self.censoring.stops_at_failure(&tally)?, f64::INFINITY);
         let Some(regression) = regression else {
             let simulator = Simulator::new(scheme, law.standard, vec![law.location], law.scale);
-            return Ok((Population { simulator, design: None }, vec![law; self.ages.len().max(1)]));
+            return Ok((Population { simulator, design: None }, vec![law; self.points()]));
         };
         let link = GammaLink::new(regression.link)?;
         let location = |design: &Design, row: usize| {
@@ -110,13 +110,17 @@ impl Measurements<'_> {
         }
     }
 
-    /// The law of the target's working value, if one new value has the law `single` on `axis`.
-    fn target_law(&self, axis: Axis, single: Scaled, point: usize) -> impl Law {
-        let averaged = if let Target::Mean(count) | Target::GeometricMean(count) = self.target {
+    pub(super) fn averaged_values(&self) -> f64 {
+        if let Target::Mean(count) | Target::GeometricMean(count) = self.mean() {
             f64::from(count)
         } else {
             1.0
-        };
+        }
+    }
+
+    /// The law of the target's working value, if one new value has the law `single` on `axis`.
+    fn target_law(&self, axis: Axis, single: Scaled, point: usize) -> impl Law {
+        let averaged = self.averaged_values();
         let law = Scaled {
             standard: law_of_mean(single.standard, averaged),
             scale: single.scale / averaged.sqrt(),
@@ -128,8 +132,8 @@ impl Measurements<'_> {
 }
 
 /// One large simulation of a pivot's thresholds, which serves every data set.
-struct SharedPivot {
-    answer: Answer,
+pub(super) struct SharedPivot {
+    pub answer: Answer,
 }
 
 impl SharedPivot {
@@ -183,18 +187,25 @@ impl SharedPivot {
     }
 }
 
-/// Runs `template`'s analysis on data sets from `population`. `futures` are the points' true laws.
+/// Runs `template`'s analysis on data sets from `population`. `futures` are the points' true laws, for
+/// each shift in turn. Thresholds that are `frozen` serve every data set.
 pub(super) fn run(
     template: &Measurements,
     population: &Population,
     futures: &[Scaled],
+    frozen: Option<SharedPivot>,
     request: &Request,
     trial: &Trial,
 ) -> Result<Vec<Coverage>> {
     let (plan, levels, axis) =
         (template.target.plan()?, request.levels.len(), population.simulator.scheme.axis);
     crate::runtime::ensure_memory(32 * population.simulator.scheme.units() as usize)?;
-    let shared = SharedPivot::simulate(template, population, request, &plan, trial)?;
+    let is_frozen = frozen.is_some();
+    let shared = if is_frozen {
+        frozen
+    } else {
+        SharedPivot::simulate(template, population, request, &plan, trial)?
+    };
     let outcomes = judge_all(trial.samples, futures.len() * levels, |index, outcomes| {
         let (mut stream, own) = streams(request, index)?;
         let mut drawn = DataSet::default();
@@ -208,7 +219,7 @@ pub(super) fn run(
                     Error::Argument(reason) if !template.ages.is_empty() => Error::NoFit(reason),
                     error => error,
                 })?;
-                if let Some(shared) = shared.as_ref().filter(|_| model.is_pivot()) {
+                if let Some(shared) = shared.as_ref().filter(|_| is_frozen || model.is_pivot()) {
                     shared.apply(&*model)?
                 } else {
                     let question = Question {
@@ -220,8 +231,14 @@ pub(super) fn run(
                 }
             }
         };
-        for (position, (outcome, &bounds)) in outcomes.iter_mut().zip(&found.bounds).enumerate() {
-            let law = template.target_law(axis, futures[position / levels], position / levels);
+        for (position, (outcome, &bounds)) in
+            outcomes.iter_mut().zip(found.bounds.iter().cycle()).enumerate()
+        {
+            let law = template.target_law(
+                axis,
+                futures[position / levels],
+                position % found.bounds.len() / levels,
+            );
             *outcome = Outcome::new(&plan, bounds, bounds.map(|y| law.tails(axis.working(y))));
         }
         Ok(found.method)

@@ -10,9 +10,11 @@ mod fiducial;
 mod fleet;
 mod measurements;
 pub(crate) mod population;
+mod power;
 mod study;
 
 pub use baseline::Baseline;
+pub use power::Shift;
 pub use study::{Layout, Study};
 
 use crate::error::{Error, Result, refuse};
@@ -167,6 +169,9 @@ fn judge_all(
     intervals: usize,
     judge: impl Fn(usize, &mut [Outcome]) -> Result<&'static str> + Sync,
 ) -> Result<Outcomes> {
+    if intervals == 0 {
+        refuse!(Argument, "There is nothing to judge. Give at least one shift.");
+    }
     runtime::ensure_memory(5 * samples * intervals)?;
     let mut values = vec![Outcome::NO_FIT; samples * intervals];
     let mut methods: Vec<Option<&'static str>> = vec![None; samples];

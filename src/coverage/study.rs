@@ -6,7 +6,7 @@ use crate::analysis::counts::{Counts, check_size};
 use crate::analysis::fleet::Fleet;
 use crate::analysis::measurements::Measurements;
 use crate::error::{Result, refuse, show};
-use crate::family::Family;
+use crate::family::{Family, Kind};
 use crate::likelihood::count::{FittedRow, Rate};
 use crate::likelihood::glm::Case;
 use crate::numeric::law::{Law, Probability};
@@ -87,8 +87,10 @@ pub struct Study<'a> {
     pub layout: Layout<'a>,
     /// A parameter that the analysis takes as known.
     pub fixed: Option<(&'a str, f64)>,
-    /// What is predicted; only the next value for counts and fleets.
+    /// What is predicted; only the next value for fleets.
     pub target: Target,
+    /// See [`Measurements::each`].
+    pub each: Target,
     /// See [`Measurements::ages`].
     pub ages: &'a [f64],
 }
@@ -101,33 +103,66 @@ impl<'a> Study<'a> {
         size: f64,
         layout: Layout<'a>,
     ) -> Self {
-        Self { family, parameters, size, layout, fixed: None, target: Target::Next, ages: &[] }
+        Self {
+            family,
+            parameters,
+            size,
+            layout,
+            fixed: None,
+            target: Target::Next,
+            each: Target::Next,
+            ages: &[],
+        }
     }
 
     /// The coverage for each point and level. A seed gives every method the same data sets.
     pub fn coverage(&self, request: &Request, trial: &Trial) -> Result<Vec<Coverage>> {
         trial.check(request)?;
+        if matches!(self.family.kind, Kind::Ranks) {
+            refuse!(
+                Unsupported,
+                "The nonparametric family has no law to simulate. Its level holds for every continuous one."
+            );
+        }
         let (law, fixed) = (self.family.law(self.parameters)?, self.fixed);
         self.family.check_fixed(fixed)?;
         let discrete = matches!(
             self.layout,
             Layout::Count { .. } | Layout::Counts { .. } | Layout::Fleet { .. }
         );
-        if discrete && (self.target != Target::Next || !self.ages.is_empty()) {
-            refuse!(Unsupported, "`target` and `age` do not apply to counts or fleets. Drop them.");
+        let is_fleet = matches!(self.layout, Layout::Fleet { .. });
+        if (is_fleet && self.target != Target::Next)
+            || (discrete && (self.each != Target::Next || !self.ages.is_empty()))
+        {
+            refuse!(
+                Unsupported,
+                "`age` and means do not apply to counts, nor any `target` to fleets. Drop them."
+            );
         }
         match self.layout {
             Layout::Count { new_size, correct } => {
                 let (sizes, new_sizes) = ([self.size], [new_size]);
-                let template =
-                    Counts { correct, ..Counts::new(self.family, &[0.0], &sizes, &new_sizes) };
+                let template = Counts {
+                    correct,
+                    target: self.target,
+                    ..Counts::new(self.family, &[0.0], &sizes, &new_sizes)
+                };
                 let rate = self.rate(&template, law, false)?;
                 template.fit()?;
-                counts::enumerate(&template, rate, request, trial)
+                counts::enumerate(
+                    &template,
+                    rate,
+                    &[template.law()?.lattice(new_size, rate)],
+                    request,
+                    trial,
+                )
             }
             Layout::Counts { size, new_size } => {
                 let (sizes, new_sizes) = ([size], [new_size]);
-                let template = Counts::new(self.family, &[0.0], &sizes, &new_sizes);
+                let template = Counts {
+                    target: self.target,
+                    ..Counts::new(self.family, &[0.0], &sizes, &new_sizes)
+                };
                 let (rate, weight) = (self.rate(&template, law, true)?, self.whole_size()?);
                 let row = FittedRow {
                     position: 0,
@@ -143,6 +178,7 @@ impl<'a> Study<'a> {
                 let template = Measurements {
                     fixed,
                     target: self.target,
+                    each: self.each,
                     ages: self.ages,
                     ..Measurements::new(self.family, Sample::new(&[]))
                 };
@@ -166,6 +202,7 @@ impl<'a> Study<'a> {
                 let template = Measurements {
                     fixed,
                     target: self.target,
+                    each: self.each,
                     ages: self.ages,
                     ..Measurements::new(self.family, Sample::new(&[]))
                 };
@@ -173,6 +210,7 @@ impl<'a> Study<'a> {
                     &template,
                     &self.population(law)?,
                     &vec![law; template.points()],
+                    None,
                     request,
                     trial,
                 )

@@ -12,6 +12,7 @@ mod logistic;
 mod loglogistic;
 mod lognormal;
 mod negbin;
+mod nonparametric;
 mod normal;
 mod pareto;
 mod poisson;
@@ -51,6 +52,7 @@ static REGISTRY: &[&Family] = &[
     &poisson::FAMILY,
     &negbin::FAMILY,
     &betabinomial::FAMILY,
+    &nonparametric::FAMILY,
 ];
 
 /// An entry of the registry.
@@ -87,6 +89,7 @@ pub(crate) enum Kind {
     Measured(Measured),
     Count(&'static dyn CountLaw),
     Mixed(&'static dyn Mixing),
+    Ranks,
 }
 
 /// A continuous family: a location-scale law, perhaps with a shape, for y or log y.

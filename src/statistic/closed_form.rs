@@ -1,6 +1,7 @@
 //! The model behind every closed form: ζ is a known function of a pivot with a known law.
 
 use super::{Continuous, Effort, Estimates, Resampler, Simulate};
+use crate::calibration::normal_plan::NormalErrors;
 use crate::calibration::{Offer, Question, exact, general_offers};
 use crate::error::Result;
 use crate::numeric::law::{Law, Probability};
@@ -25,6 +26,11 @@ pub trait Pivot: Law + Sync + Sized {
 
     /// The pivot of a standard future value against those statistics.
     fn pivot(&self, data: Sufficient, future: f64) -> f64;
+
+    /// See [`Continuous::normal_errors`].
+    fn normal_errors(&self) -> Option<NormalErrors> {
+        None
+    }
 
     /// The exact calibration of a plan, if there is one.
     fn plan_offer<'a>(_: &'a ClosedForm<Self>, _: Question<'a>) -> Option<Offer<'a>> {
@@ -95,6 +101,10 @@ impl<P: Pivot> Continuous for ClosedForm<P> {
 
     fn future_at(&self, point: usize, p: Probability) -> f64 {
         self.points[point].pivot.future_law().quantile(p)
+    }
+
+    fn normal_errors(&self, point: usize) -> Option<NormalErrors> {
+        self.points[point].pivot.normal_errors()
     }
 
     fn is_pivot(&self) -> bool {

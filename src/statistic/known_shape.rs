@@ -3,6 +3,7 @@
 use super::closed_form::{ClosedForm, Pivot, Point, Sufficient};
 use super::no_failure::NoFailure;
 use super::{Estimates, Model, Problem, location_scale};
+use crate::calibration::{Offer, Question, by_law};
 use crate::error::Result;
 use crate::likelihood::fitter::Shape;
 use crate::numeric::f_ratio::{LogRatio, pooling_cost};
@@ -10,8 +11,11 @@ use crate::numeric::law::{Law, LogTails, Probability};
 use crate::numeric::random::Stream;
 use crate::numeric::special::{ln_one_minus_exp, log_mean_gap};
 use crate::numeric::standard::{Scaled, Standard};
+use crate::prediction::Guarantee;
+use crate::request::{Method, Side};
 use crate::sample::Row;
 use crate::sample::axis::Frame;
+use crate::target::NEXT;
 
 /// The log of a future mean over the data's, each a gamma variable of the given total shape.
 struct MeanRatio {
@@ -49,6 +53,32 @@ impl Pivot for MeanRatio {
 
     fn pivot(&self, data: Sufficient, future: f64) -> f64 {
         future - data.location
+    }
+
+    /// One tolerance bound is a confidence bound on a quantile, which the data's mean alone decides.
+    fn plan_offer<'a>(model: &'a ClosedForm<Self>, question: Question<'a>) -> Option<Offer<'a>> {
+        let share = question.plan.share.filter(|_| question.side().is_one_sided())?;
+        let law = move |point: usize| {
+            let pivot = &model.points[point].pivot;
+            let quantile = pivot.future_law().quantile(if question.side() == Side::Upper {
+                share
+            } else {
+                share.flip()
+            });
+            let data = Scaled::ln_unit_gamma(pivot.data);
+            Box::new(Scaled {
+                standard: Standard::log_gamma(-data.scale),
+                location: quantile,
+                ..data
+            }) as Box<dyn Law>
+        };
+        Some(by_law::offer(
+            model,
+            Question { plan: &NEXT, ..question },
+            Method::Exact,
+            Guarantee::Exact,
+            law,
+        ))
     }
 }
 

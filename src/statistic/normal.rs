@@ -57,6 +57,10 @@ impl Pivot for Studentized {
         (future - error) / (data.scale * self.errors.inflation())
     }
 
+    fn normal_errors(&self) -> Option<NormalErrors> {
+        Some(self.errors)
+    }
+
     fn plan_offer<'a>(model: &'a ClosedForm<Self>, question: Question<'a>) -> Option<Offer<'a>> {
         Some(normal_plan::offer(model, question, |point| model.points[point].pivot.errors))
     }

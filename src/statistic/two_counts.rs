@@ -2,7 +2,7 @@
 
 use super::{Discrete, Effort, Estimates, Resampler, Simulate, signed};
 use crate::calibration::count_inversion::CountStatistic;
-use crate::calibration::{Offer, Question, conditional_counts, count_bootstraps, limit, plugin};
+use crate::calibration::{Offer, Question, conditional_counts, count_offers};
 use crate::error::Result;
 use crate::likelihood::count::{CountLaw, Rate};
 use crate::numeric::lattice::Lattice;
@@ -79,10 +79,7 @@ impl Discrete for TwoCounts {
         };
         let statistic =
             CountStatistic { plain: self, corrected: self.twin.as_deref().map(|twin| twin as _) };
-        let limit = limit::count_offer(statistic, question);
-        let conditional = conditional_counts::offer(self, question, given_total);
-        let others = [limit].into_iter().chain(count_bootstraps(statistic, question));
-        conditional.into_iter().chain(others).chain(plugin::count_offer(self, question)).collect()
+        count_offers(conditional_counts::offer(self, question, given_total), statistic, question)
     }
 }
 

@@ -80,13 +80,20 @@ pub struct Values<'a> {
     point: usize,
     /// The future value at each node, found when first needed.
     nodes: Vec<OnceLock<f64>>,
+    /// For one tolerance bound, its share and the one future value that decides it.
+    share: Option<(Probability, OnceLock<f64>)>,
 }
 
 const LAST_NODE: f64 = MOST_SCORE * NODES_PER_SCORE;
 
 impl<'a> Values<'a> {
-    pub fn new(model: &'a dyn Continuous, point: usize) -> Self {
-        Self { model, point, nodes: vec![OnceLock::new(); 2 * LAST_NODE as usize + 1] }
+    pub fn new(model: &'a dyn Continuous, point: usize, share: Option<Probability>) -> Self {
+        Self {
+            model,
+            point,
+            share: share.map(|share| (share, OnceLock::new())),
+            nodes: vec![OnceLock::new(); 2 * LAST_NODE as usize + 1],
+        }
     }
 
     fn root_at(&self, resampler: &mut dyn Resampler, sign: f64, node: f64) -> Result<f64> {
@@ -130,6 +137,19 @@ impl Future for Values<'_> {
     }
 
     fn cross(&self, resampler: &mut dyn Resampler, search: Search) -> Result<Crossing> {
+        if let Some((share, future)) = &self.share {
+            let below = if search.sign > 0.0 { *share } else { share.flip() };
+            let zeta = resampler.zeta(
+                self.point,
+                *future.get_or_init(|| self.model.future_at(self.point, below)),
+            )?;
+            let node = NODES_PER_SCORE * normal::quantile(*share);
+            return Ok(Crossing::along(Line {
+                root: outward_root(search.sign, zeta)?,
+                node,
+                slope: NODES_PER_SCORE,
+            }));
+        }
         let grid = Grid { range: Ends::symmetric(LAST_NODE), cell: 1.0, shortcut: 0.0 };
         let root_at = |node| self.root_at(resampler, search.sign, node);
         let line = match crossing::find(grid, search.usual, search.focus, search.margin, root_at)? {

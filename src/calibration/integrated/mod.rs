@@ -46,7 +46,7 @@ const BLOCK_CROSSINGS: usize = 1 << 22;
 fn cap(model: &dyn Simulate, question: Question) -> usize {
     let effort = model.effort();
     let affordable = BUDGET / (effort.draw + FITS_PER_CROSSING * effort.zeta);
-    match question.request.adaptive {
+    match question.adapts {
         true => (affordable as usize).clamp(LEAST_CAP, MOST_CAP),
         false => question.request.replicates,
     }
@@ -64,11 +64,13 @@ pub fn block(model: &dyn Simulate, question: Question) -> usize {
 pub fn offer<'a>(model: &'a dyn Continuous, question: Question<'a>) -> Offer<'a> {
     let law = move |points: Range<usize>| -> Result<Box<dyn StatisticLaw + 'a>> {
         for point in points.clone().filter(|_| !model.is_monotone()) {
-            if !Curve::new(model, point)?.is_unimodal() {
+            // A share has no plain bootstrap, and its replicates are scanned instead.
+            if question.plan.share.is_none() && !Curve::new(model, point)?.is_unimodal() {
                 return Ok(Box::new(bootstrap::Bootstrap::new(model, question, points)?));
             }
         }
-        let future = |point| Ok(Arc::new(Values::new(model, point)) as Arc<dyn Future>);
+        let share = question.plan.share.filter(|_| question.side().is_one_sided());
+        let future = |point| Ok(Arc::new(Values::new(model, point, share)) as Arc<dyn Future>);
         Ok(Box::new(Integrated::new(model, question, points, PRECISION, future)?))
     };
     inversion::offer(model, question, Method::Integrated, bootstrap::guarantee(model), law)
@@ -117,7 +119,7 @@ impl<'a> Integrated<'a> {
         future: impl Fn(usize) -> Result<Arc<dyn Future + 'a>>,
     ) -> Result<Self> {
         let (request, cap) = (question.request, cap(model, question));
-        let least = if request.adaptive { FIRST_ROUND } else { cap };
+        let least = if question.adapts { FIRST_ROUND } else { cap };
         check_effort(model, least, FITS_PER_CROSSING * tracks_per_point(question) as f64)?;
         let seed = request.seed.ok_or(Error::SeedNeeded)?;
         let layout: &[&[f64]] = match request.side {
@@ -144,7 +146,7 @@ impl<'a> Integrated<'a> {
                 groups.push(Group::new(Arc::clone(&future), aims, cap));
             }
         }
-        let run = Run { model, question, seed, precision: request.adaptive.then_some(precision) };
+        let run = Run { model, question, seed, precision: question.adapts.then_some(precision) };
         let redrawn_share = run.settle(&mut groups)?;
         Ok(Self {
             run,

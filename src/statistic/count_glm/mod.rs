@@ -8,7 +8,7 @@ mod saddlepoint;
 
 use super::{Discrete, Effort, Estimates, Resampler, Simulate, row_effort, signed};
 use crate::calibration::count_inversion::CountStatistic;
-use crate::calibration::{Offer, Question, by_tails, count_bootstraps, limit, outer, plugin};
+use crate::calibration::{Offer, Question, by_tails, count_offers, limit, outer, plugin};
 use crate::error::{Error, Result, refuse};
 use crate::likelihood::count::{CountLaw, CountResponse, FittedRow, Rate};
 use crate::likelihood::glm::{Case, Glm, NewTerm};
@@ -303,12 +303,10 @@ impl Discrete for CountGlm {
         let safest = if self.observed.response.is_canonical() {
             let tails = |point| Ok(Saddlepoint::new(self, point));
             by_tails::offer(self, question, Method::Conditional, Guarantee::Approximate, tails)
-                .filter(|_| question.plan.is_single())
         } else {
             plugin().map(|plugin| outer::offer(limit(), plugin))
         };
-        let others = [limit()].into_iter().chain(count_bootstraps(statistic, question));
-        safest.into_iter().chain(others).chain(plugin()).collect()
+        count_offers(safest, statistic, question)
     }
 }
 

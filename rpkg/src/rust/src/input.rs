@@ -5,7 +5,7 @@ use crate::fields::Fields;
 use crate::request::target;
 use lrpredict::{
     Batches, Censoring, Counts, Design, Error, Family, Fleet, Layout, Link, Measurements,
-    Regression, Result, Sample, Shipments, Study,
+    Regression, Result, Sample, Shipments, Study, Target,
 };
 
 #[allow(clippy::large_enum_variant, reason = "there is one for each call")]
@@ -76,6 +76,9 @@ fn counts(spec: &Fields) -> Result<Counts<'_>> {
         Counts::new(family(spec)?, numbers("lower")?, numbers("sizes")?, numbers("new_sizes")?);
     (counts.weights, counts.regression) = (spec.numbers("weights")?, regression(spec)?);
     counts.correct = spec.flag("correct")?.unwrap_or(counts.correct);
+    // A plan on means is refused as its mean would be.
+    let (whole, each) = target(spec, "target")?;
+    counts.target = if each == Target::Next { whole } else { each };
     Ok(counts)
 }
 
@@ -100,7 +103,9 @@ fn measurements<'a>(spec: &'a Fields, custom: Option<&'a RFamily>) -> Result<Mea
         None => Measurements::new(family(spec)?, sample(spec)?),
     };
     (analysis.fixed, analysis.censoring) = (spec.pairs("fixed")?.pop(), censoring(spec)?);
-    (analysis.target, analysis.regression) = (target(spec)?, regression(spec)?);
+    (analysis.target, analysis.each) = target(spec, "target")?;
+    (analysis.rank, analysis.regression) =
+        (spec.whole("rank")?.map(|rank| rank as u32), regression(spec)?);
     analysis.ages = spec.numbers("age")?.unwrap_or_default();
     if let Some(data) = spec.numbers("batch")? {
         analysis.batches = Some(Batches::new(data, spec.required("new_batch", Fields::numbers)?));
@@ -154,7 +159,8 @@ fn layout(spec: &Fields) -> Result<Layout<'_>> {
 pub fn study<'a>(spec: &'a Fields, parameters: &'a [(&'a str, f64)]) -> Result<Study<'a>> {
     let size = spec.required("n", Fields::number)?;
     let mut study = Study::new(family(spec)?, parameters, size, layout(spec)?);
-    (study.fixed, study.target) = (spec.pairs("fixed")?.pop(), target(spec)?);
+    (study.target, study.each) = target(spec, "target")?;
+    study.fixed = spec.pairs("fixed")?.pop();
     study.ages = spec.numbers("age")?.unwrap_or_default();
     spec.finish().map(|()| study)
 }

@@ -1,7 +1,9 @@
 //! Turns the engine's results into plain R lists.
 
 use extendr_api::prelude::*;
-use lrpredict::{Censoring, Coverage, Error, Family, Interval, Position, Prediction, Warning};
+use lrpredict::{
+    Censoring, Coverage, Error, Estimate, Family, Interval, Position, Prediction, Warning,
+};
 use std::any::Any;
 
 fn named<const N: usize>(fields: [(&str, Robj); N]) -> Robj {
@@ -89,6 +91,13 @@ pub fn coverage(rows: &[Coverage]) -> Robj {
         ("median_width", column(rows, |row| row.median_width)),
         ("nsim", column(rows, |row| row.samples.map_or(f64::NAN, |count| count as f64))),
         ("failed", column(rows, |row| row.failed as f64)),
+    ])
+}
+
+pub fn estimates(rows: &[Estimate]) -> Robj {
+    named([
+        ("value", column(rows, |row| row.value)),
+        ("se", column(rows, |row| row.standard_error)),
     ])
 }
 

@@ -1,7 +1,7 @@
 //! Turns R's description of what is wanted into the engine's typed request.
 
 use crate::fields::Fields;
-use lrpredict::{Baseline, Error, Method, Request, Result, Side, Target, Trial};
+use lrpredict::{Baseline, Error, Method, Request, Result, Shift, Side, Target, Trial};
 
 fn request_with(fields: &Fields, method: Method) -> Result<Request> {
     let sides = [("two-sided", Side::EqualTails), ("lower", Side::Lower), ("upper", Side::Upper)];
@@ -35,18 +35,29 @@ pub fn trial(fields: &Fields) -> Result<(Trial, Request)> {
     Ok((trial, request?))
 }
 
-pub fn target(spec: &Fields) -> Result<Target> {
-    let Some(fields) = spec.list("target")? else { return Ok(Target::Next) };
+/// The target under `name`, and what each of its values is.
+pub fn target(spec: &Fields, name: &str) -> Result<(Target, Target)> {
+    let Some(fields) = spec.list(name)? else { return Ok((Target::Next, Target::Next)) };
     let count = |name: &str| fields.required(name, Fields::whole).map(|count| count as u32);
-    let target = match fields.required("kind", Fields::text)? {
+    let whole = match fields.required("kind", Fields::text)? {
         "mean" => Target::Mean(count("m")?),
         "geomean" => Target::GeometricMean(count("m")?),
         "at_least" => {
             Target::AtLeast { k: count("k")?, of: count("of")?, occasions: count("occasions")? }
         }
+        "california" => Target::California { of: count("of")?, occasions: count("occasions")? },
+        "modified_california" => Target::ModifiedCalifornia { occasions: count("occasions")? },
+        "share" => Target::Share(fields.required("p", Fields::number)?),
         kind => {
             return Err(Error::Argument(format!("`target` is of the unknown kind \"{kind}\".")));
         }
     };
-    fields.finish().map(|()| target)
+    let (each, _) = target(&fields, "each")?;
+    fields.finish().map(|()| (whole, each))
+}
+
+pub fn shifts(fields: &Fields) -> Result<Vec<Shift>> {
+    let listed =
+        |name| fields.numbers(name).map(|values| values.unwrap_or_default().iter().copied());
+    Ok(listed("shift")?.map(Shift::Sds).chain(listed("ratio")?.map(Shift::Ratio)).collect())
 }

@@ -60,6 +60,16 @@ fn analyse(task: &str, analysis: Analysis, asked: &Fields) -> Result<Robj> {
             let (trial, request) = only(asked, request::trial)?;
             output::coverage(&on_any!(analysis, coverage(&request, &trial))?)
         }
+        ("power", Analysis::Measurements(analysis)) => {
+            let (shifts, (trial, request)) =
+                (request::shifts(asked)?, only(asked, request::trial)?);
+            output::estimates(&analysis.power(&request, &trial, &shifts)?)
+        }
+        ("power", Analysis::Counts(analysis)) => {
+            let (shifts, (trial, request)) =
+                (request::shifts(asked)?, only(asked, request::trial)?);
+            output::estimates(&analysis.power(&request, &trial, &shifts)?)
+        }
         ("quantiles", Analysis::Measurements(analysis)) => {
             analysis.fitted_quantiles(only(asked, at)?)?.into()
         }

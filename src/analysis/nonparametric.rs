@@ -1,0 +1,163 @@
+//! Order statistics as bounds.
+
+use super::measurements::Measurements;
+use crate::calibration::Question;
+use crate::calibration::Report;
+use crate::calibration::offer::Answer;
+use crate::calibration::ranks::Ranks;
+use crate::error::{Result, refuse, show};
+use crate::numeric::ends::Ends;
+use crate::numeric::law::Probability;
+use crate::prediction::{Guarantee, Interval, Prediction};
+use crate::request::{Method, Side};
+use crate::sample::regression::Regression;
+use crate::sample::{Row, merge_rows};
+use crate::statistic::Estimates;
+use crate::target::Target;
+
+pub(crate) struct Nonparametric<'a> {
+    pub ranks: Ranks<'a>,
+    rank: Option<f64>,
+    /// The data as the lower bound sees them, mirrored, and as the upper one does.
+    rows: Ends<Vec<Row>>,
+}
+
+/// The value of `rank` from the top, if each row lies at its `end`.
+fn from_top(rows: &[Row], rank: f64, end: fn(&Row) -> f64) -> f64 {
+    let mut rows = rows.to_vec();
+    rows.sort_unstable_by(|a, b| end(b).total_cmp(&end(a)));
+    let mut passed = 0.0;
+    let reaches = |row: &&Row| {
+        passed += row.weight;
+        passed >= rank
+    };
+    rows.iter().find(reaches).map_or(f64::NAN, end)
+}
+
+/// The least and the most that the value of `rank` from the top can be.
+fn possible(rows: &[Row], rank: f64) -> Ends {
+    Ends::new(from_top(rows, rank, |row| row.lower), from_top(rows, rank, |row| row.upper))
+}
+
+impl<'a> Nonparametric<'a> {
+    pub fn new(analysis: &Measurements, question: Question<'a>) -> Result<Self> {
+        let (tally, request) = (analysis.tally()?, question.request);
+        let has_predictors =
+            |r: Regression| !r.is_intercept() || r.has_offset() || r.has_precision();
+        let features = [
+            (analysis.regression.is_some_and(has_predictors), "predictors; use `by` for groups"),
+            (analysis.batches.is_some(), "a batch term"),
+            (!analysis.ages.is_empty(), "`age`"),
+            (analysis.fixed.is_some(), "`fixed`"),
+            (tally.late > 0.0, "late entry"),
+            (
+                matches!(analysis.target, Target::Mean(_) | Target::GeometricMean(_))
+                    || analysis.each != Target::Next,
+                "a mean as `target`",
+            ),
+            (request.side == Side::Region, "`equal_tails = FALSE`"),
+            (!matches!(request.method, Method::Auto | Method::Exact), "any `method` but \"exact\""),
+        ];
+        if let Some((_, feature)) = features.iter().find(|(is_used, _)| *is_used) {
+            refuse!(
+                Unsupported,
+                "The nonparametric family cannot take {feature}. Leave that out, or choose another family."
+            );
+        }
+        let (ranks, rank) = (Ranks { question, units: tally.units }, analysis.rank.map(f64::from));
+        if let Some(rank) = rank.filter(|rank| !(1.0..=ranks.deepest()).contains(rank)) {
+            refuse!(
+                Data,
+                "`rank` is {rank}, but with {} values it must be from 1 to {}. It counts from the end.",
+                tally.units,
+                ranks.deepest()
+            );
+        }
+        let mut rows = Vec::from_iter(analysis.sample.rows());
+        merge_rows(&mut rows);
+        Ok(Self { ranks, rank, rows: Ends::new(rows.iter().map(Row::mirrored).collect(), rows) })
+    }
+
+    pub fn rank_for(&self, level: Probability) -> Result<f64> {
+        let rank = self.rank.map_or_else(|| self.ranks.tightest(level), Ok)?;
+        if rank == 0.0 {
+            refuse!(
+                Data,
+                "A nonparametric bound at `level` {} needs at least {} values. These {} give at most {:.4}. Collect more, take that level with `rank = 1`, or use a retesting plan.",
+                show(level.below),
+                show(self.ranks.units_needed(level)?),
+                self.ranks.units,
+                1.0 - self.ranks.failure(1.0)?
+            );
+        }
+        Ok(rank)
+    }
+
+    /// A censored value of that rank gives its limit, which is safe.
+    fn bound(rows: &[Row], rank: f64, sign: f64) -> Result<f64> {
+        let Ends { lower: least, upper: most } = possible(rows, rank);
+        if let Some(row) =
+            rows.iter().find(|row| row.is_exact() && (least..most).contains(&row.lower))
+        {
+            refuse!(
+                Data,
+                "The value of rank {rank} from the {} is not known: censored values may lie on either side of {}. Drop the values whose limits hide the order, bound the other `side` alone, or fit a family.",
+                if sign > 0.0 { "top" } else { "bottom" },
+                show(sign * row.lower)
+            );
+        }
+        Ok(sign * most)
+    }
+
+    pub fn predict(&self) -> Result<Prediction> {
+        let (Ranks { question, units }, rows) = (self.ranks, &self.rows.upper);
+        let middle = [(0.5 * (units + 1.0)).floor(), (0.5 * (units + 1.0)).ceil()]
+            .map(|rank| possible(rows, rank));
+        let is_known = middle.iter().all(|ends| ends.lower == ends.upper);
+        let estimate =
+            if is_known { 0.5 * middle[0].lower + 0.5 * middle[1].lower } else { f64::NAN };
+        let is_exact =
+            self.rank.is_some() && rows.iter().all(|row| row.is_exact() && row.weight == 1.0);
+        let (mut intervals, mut further) = (Vec::new(), Vec::new());
+        for level in question.request.probabilities() {
+            let rank = self.rank_for(level)?;
+            let achieved = 1.0 - self.ranks.failure(rank)?;
+            further.extend([("rank", rank), ("level_achieved", achieved)]);
+            intervals.push(Interval {
+                point: 0,
+                level: if self.rank.is_some() { achieved } else { level.below },
+                estimate,
+                lower: if question.side() == Side::Upper {
+                    f64::NEG_INFINITY
+                } else {
+                    Self::bound(&self.rows.lower, rank, -1.0)?
+                },
+                upper: if question.side() == Side::Lower {
+                    f64::INFINITY
+                } else {
+                    Self::bound(rows, rank, 1.0)?
+                },
+                guarantee: if is_exact { Guarantee::Exact } else { Guarantee::Conservative },
+                thresholds: None,
+                standard_errors: None,
+            });
+        }
+        let answer = Answer { method: Method::Exact, intervals, report: Report::default() };
+        Ok(Prediction::assemble(None, Estimates { further, ..Estimates::default() }, answer))
+    }
+
+    /// The chance of failing at the widest rank that leaves `y` outside.
+    pub fn p_value(&self, y: f64) -> Result<f64> {
+        let reaching = |rows: &[Row], y: f64| {
+            rows.iter().filter(|row| row.upper >= y).fold(0.0, |sum, row| sum + row.weight)
+        };
+        let (below, above) = (reaching(&self.rows.lower, -y), reaching(&self.rows.upper, y));
+        self.ranks.failure(
+            1.0 + match self.ranks.question.side() {
+                Side::Lower => below,
+                Side::Upper => above,
+                _ => below.min(above),
+            },
+        )
+    }
+}

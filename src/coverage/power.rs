@@ -1,0 +1,190 @@
+//! The chance of an alarm when future values are shifted. Like a level, it is a mean over samples.
+
+use super::measurements::{SharedPivot, run};
+use super::{Coverage, Estimate, Trial, batches};
+use crate::analysis::counts::Counts;
+use crate::analysis::measurements::Measurements;
+use crate::analysis::nonparametric::Nonparametric;
+use crate::calibration::Question;
+use crate::calibration::normal_plan::{alarm, reach_of};
+use crate::error::{Result, refuse, show};
+use crate::numeric::law::Law;
+use crate::numeric::normal;
+use crate::numeric::standard::Scaled;
+use crate::prediction::Interval;
+use crate::request::{Method, Request, Side};
+
+/// Where each sample needs an integrated bootstrap of its own, its errors average out over samples.
+const FEW_REPLICATES: usize = 100;
+
+/// A change in all future values.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Shift {
+    /// This many standard deviations of y, or of log y for a family of positive values.
+    Sds(f64),
+    /// This factor on positive values, or on the rate of counts.
+    Ratio(f64),
+}
+
+impl Shift {
+    /// The shift on the natural axis of a law with this `sd`, if either kind has a meaning there.
+    fn size(self, sd: Option<f64>, is_log: bool) -> Result<f64> {
+        match (self, sd) {
+            (Self::Sds(sds), Some(sd)) if sds.is_finite() => Ok(sds * sd),
+            (Self::Ratio(ratio), _) if is_log && ratio > 0.0 && ratio.is_finite() => Ok(ratio.ln()),
+            (Self::Sds(sds), Some(_)) => {
+                refuse!(Argument, "`shift` is {}. It must be finite.", show(sds))
+            }
+            (Self::Ratio(ratio), _) if is_log => {
+                refuse!(Argument, "`ratio` is {}. It must be positive and finite.", show(ratio))
+            }
+            (Self::Sds(_), None) => refuse!(
+                Unsupported,
+                "`shift` does not apply to counts. Give the `ratio` of the rates."
+            ),
+            (Self::Ratio(_), _) => refuse!(
+                Unsupported,
+                "`ratio` needs a family of positive values. Give a `shift` in sds."
+            ),
+        }
+    }
+}
+
+/// Each law under each shift, the shift varying slowest.
+pub(super) fn shifted(laws: &[Scaled], shifts: &[f64]) -> Vec<Scaled> {
+    shifts
+        .iter()
+        .flat_map(|shift| {
+            laws.iter().map(move |law| Scaled { location: law.location + shift, ..*law })
+        })
+        .collect()
+}
+
+/// By the trapezoid rule over normal scores.
+fn sd_of(law: Scaled) -> f64 {
+    const STEP: f64 = 0.125;
+    let nodes =
+        Vec::from_iter((-64..=64).map(|k| f64::from(k) * STEP).map(|z| {
+            (law.standard.quantile(normal::tails(z)), STEP * normal::ln_density(z).exp())
+        }));
+    let mean: f64 = nodes.iter().map(|(x, weight)| weight * x).sum();
+    law.scale * nodes.iter().map(|(x, weight)| weight * (x - mean).powi(2)).sum::<f64>().sqrt()
+}
+
+fn alarms(coverage: Vec<Coverage>) -> Vec<Estimate> {
+    let alarm = |Estimate { value, standard_error }| Estimate {
+        value: (1.0 - value).max(0.0),
+        standard_error,
+    };
+    coverage.iter().map(|row| alarm(row.of_interval())).collect()
+}
+
+fn exactly(value: f64) -> Estimate {
+    Estimate { value, standard_error: 0.0 }
+}
+
+fn for_each_sample(request: &Request, method: Method) -> Request {
+    let is_adaptive = request.adaptive && method == Method::Integrated;
+    Request {
+        method,
+        adaptive: false,
+        replicates: if is_adaptive { FEW_REPLICATES } else { request.replicates },
+        ..request.clone()
+    }
+}
+
+impl Measurements<'_> {
+    /// The chance that the target fails under each of the `shifts`, for each point and level in turn,
+    /// if the fitted parameters were true. It is exact for normal and lognormal plans, and for the
+    /// nonparametric family, which is then taken to be normal.
+    pub fn power(
+        &self,
+        request: &Request,
+        trial: &Trial,
+        shifts: &[Shift],
+    ) -> Result<Vec<Estimate>> {
+        trial.check(request)?;
+        let (plan, tally) = (self.target.plan()?, self.tally()?);
+        if self.is_nonparametric() {
+            let ranks = Nonparametric::new(self, Question::new(request, &plan))?;
+            let cases = shifts.iter().flat_map(|shift| {
+                (0..self.points())
+                    .flat_map(|_| request.probabilities())
+                    .map(move |level| (shift, level))
+            });
+            return cases
+                .map(|(shift, level)| {
+                    ranks
+                        .ranks
+                        .alarm(ranks.rank_for(level)?, shift.size(Some(1.0), false)?)
+                        .map(exactly)
+                })
+                .collect();
+        }
+        let (population, futures) = self.fitted_population()?;
+        let (sd, is_log) =
+            (sd_of(futures[0]), self.family().is_some_and(|family| family.is_positive()));
+        let sizes: Vec<f64> =
+            shifts.iter().map(|shift| shift.size(Some(sd), is_log)).collect::<Result<_>>()?;
+        let (model, question) = (self.model()?, self.question(request, &plan, &tally));
+        let answer = self.answer(&*model, question)?;
+        if let Some(labels) = self.batches {
+            return batches::at_fit(
+                self,
+                labels,
+                &sizes,
+                &for_each_sample(request, answer.method),
+                trial,
+            )
+            .map(alarms);
+        }
+        if answer.method == Method::Exact
+            && plan.share.is_none()
+            && model.normal_errors(0).is_some()
+        {
+            let at = |size: f64, interval: &Interval| {
+                let (point, side) = (interval.point, request.side);
+                let reach = reach_of(
+                    side,
+                    model.working(
+                        point,
+                        if side == Side::Lower { interval.lower } else { interval.upper },
+                    ),
+                );
+                let shift = size * self.averaged_values().sqrt() / futures[point].scale;
+                model
+                    .normal_errors(point)
+                    .map_or(Ok(f64::NAN), |errors| alarm(question, errors, reach, shift))
+                    .map(exactly)
+            };
+            let intervals =
+                || answer.intervals.iter().cycle().take(self.points() * request.levels.len());
+            return sizes
+                .iter()
+                .flat_map(|&size| intervals().map(move |interval| (size, interval)))
+                .map(|(size, interval)| at(size, interval))
+                .collect();
+        }
+        // At the fitted parameters, the thresholds that they gave have exactly their level.
+        let frozen = answer.report.simulation.is_some().then_some(SharedPivot { answer });
+        run(self, &population, &shifted(&futures, &sizes), frozen, request, trial).map(alarms)
+    }
+}
+
+impl Counts<'_> {
+    /// See [`Measurements::power`]. Each shift must be a ratio.
+    pub fn power(
+        &self,
+        request: &Request,
+        trial: &Trial,
+        shifts: &[Shift],
+    ) -> Result<Vec<Estimate>> {
+        let ratios: Vec<f64> = shifts
+            .iter()
+            .map(|shift| shift.size(None, true).map(f64::exp))
+            .collect::<Result<_>>()?;
+        let request = for_each_sample(request, self.predict(request)?.method);
+        self.shifted_coverage(&request, trial, &ratios).map(alarms)
+    }
+}
