@@ -31,7 +31,7 @@ design_parts <- function(model, newdata) {
     columns = as.double(ncol(design)), terms = as_utf8(colnames(design)), design = as.double(design),
     offset = offset, new_design = as.double(new$design[complete, ]),
     new_offset = new$offset[complete], complete = rows, response = names(model$frame)[1],
-    labels = labels, predictors = observed
+    labels = labels, predictors = observed, formula = deparse1(stats::formula(model$terms))
   )
 }
 

@@ -13,16 +13,21 @@ run_jobs <- function(jobs, threads, progress) {
     # Options do not travel to workers.
     return(run_jobs_on_workers(jobs, threads %||% getOption("lrpredict.threads"), progress))
   }
+  with_progress(jobs, progress, function(job) run_job(job, threads))
+}
+
+# Calls `f` on each of the `parts`, under one progress bar.
+with_progress <- function(parts, progress, f) {
   on.exit(close_progress())
   start <- proc.time()[["elapsed"]]
-  lapply(seq_along(jobs), function(index) {
+  lapply(seq_along(parts), function(index) {
     seconds <- proc.time()[["elapsed"]] - start
     the$span <- list(
-      from = (index - 1) / length(jobs), width = 1 / length(jobs), seconds = seconds,
+      from = (index - 1) / length(parts), width = 1 / length(parts), seconds = seconds,
       show = progress
     )
     show_progress(0, 0)
-    run_job(jobs[[index]], threads)
+    f(parts[[index]])
   })
 }
 

@@ -105,7 +105,7 @@ lr_predict <- function(
 ) {
   frame <- parent.frame()
   extra <- if (...length()) {
-    check_dots(..., .allowed = extra_arguments, .formals = names(formals(lr_predict)))
+    check_dots(..., .allowed = c(extra_arguments, "by"), .formals = names(formals(lr_predict)))
     read_dots(..., .frame = frame)
   }
   if (missing(x)) {
@@ -116,8 +116,16 @@ lr_predict <- function(
   weights <- if (!missing(weights)) {
     look_up("weights", substitute(weights), weights, extra$data, frame)
   }
-  spec <- describe_analysis(
-    x, if (!missing(family)) family, extra, weights, fixed, target, censoring, na.rm
-  )
+  if (!is.null(extra[["rank"]]) && !missing(level)) {
+    check_unused(list(level = level), "a given `rank`, which decides it", "Leave out one of them.")
+  }
+  family <- if (!missing(family)) family
+  if (!is.null(extra[["by"]])) {
+    describe <- function(x, extra, weights) {
+      describe_analysis(x, family, extra, weights, fixed, target, censoring, na.rm)
+    }
+    return(predict_groups(x, extra, weights, na.rm, describe, request, threads))
+  }
+  spec <- describe_analysis(x, family, extra, weights, fixed, target, censoring, na.rm)
   predict_analysis(spec, request, threads)
 }

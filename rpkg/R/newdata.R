@@ -135,7 +135,7 @@ stack_rows <- function(old, new) {
 }
 
 take_rows <- function(column, rows) {
-  if (is.matrix(column)) column[rows, , drop = FALSE] else column[rows]
+  if (length(dim(column)) == 2L) column[rows, , drop = FALSE] else column[rows]
 }
 
 # Whether `values` agree with the `fitted` ones, wherever those are known.

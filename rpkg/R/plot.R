@@ -34,6 +34,9 @@ autoplot.lr_prediction <- function(object, type = NULL, ...) {
 }
 
 prediction_scene <- function(x, type) {
+  if (has_groups(x) && is.null(type)) {
+    return(group_scene(x, level_title(x, "bounds (triangles) and estimates"), NULL))
+  }
   analysis <- require_details(x, "A plot")
   spec <- analysis$spec
   known <- !is.na(x$lower)
@@ -60,8 +63,13 @@ plot_types <- function(spec, has_several) {
   if (spec$kind == "fleet") {
     return(c(if (has_several || !is.null(spec$chart)) "fan", "statistic", "fan", "probability"))
   }
+  if (is_nonparametric(spec)) {
+    return("data")
+  }
+  has_predictors <- !is.null(spec$design) && !identical(spec$terms, "(Intercept)")
   c(
-    if (!is.null(spec$design)) "band", "statistic", if (is.null(spec$design)) "data",
+    if (has_predictors) "band", "statistic", if (!has_predictors) "data",
+    if (!is.null(spec$design)) "band",
     if (length(spec$labels)) "band", if (spec$kind != "counts") "probability"
   )
 }
@@ -74,7 +82,10 @@ value_label <- function(spec, name) {
   }
 }
 
-level_title <- function(x, what) paste(toString(percent(unique(x$level))), what)
+level_title <- function(x, what) {
+  levels <- unique(x$level)
+  if (length(levels) > 4L) paste("The", what) else paste(toString(percent(signif(levels, digits_of(levels)))), what)
+}
 
 statistic_scene <- function(x, spec, found, rows) {
   statistic <- function(y) abs(engine("statistic", spec, list(at = as.double(y))))

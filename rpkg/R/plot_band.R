@@ -8,9 +8,8 @@ band_scene <- function(x, spec, labels, side) {
     as.double(labels[[name]])
   }
   joined <- !is.null(name) && any(along != along[1])
-  # An open end is drawn at the estimate.
-  low <- if (side == "upper") x$estimate else x$lower
-  high <- if (side == "lower") x$estimate else x$upper
+  low <- drawn_ends(x, side)$low
+  high <- drawn_ends(x, side)$high
   order <- order(along)
   bands <- lapply(unname(split(order, x$level[order])), function(i) {
     layer(if (joined) "ribbon" else "range", "main", x = along[i], ymin = low[i], ymax = high[i])
@@ -27,6 +26,14 @@ band_scene <- function(x, spec, labels, side) {
   )
   wide <- all(is_positive(spec), spec$kind == "measurements", low > 0, max(high) > 30 * min(low))
   do.call(new_scene, c(titles, bands, unname(data), list(estimate, log = if (wide) "y" else "")))
+}
+
+# An open end is drawn at the estimate.
+drawn_ends <- function(x, side) {
+  list(
+    low = if (side == "upper") x$estimate else x$lower,
+    high = if (side == "lower") x$estimate else x$upper
+  )
 }
 
 # The name of the one numeric column that tells the rows apart, if there is one.

@@ -19,14 +19,33 @@
 #' @export
 print.lr_prediction <- function(x, digits = NULL, ...) {
   analysis <- details(x)
-  table <- shown_table(plain_table(x), standard_errors(analysis), digits)
-  if (!is.null(analysis)) {
+  grouped <- has_groups(x)
+  errors <- if (grouped) group_errors(x) else standard_errors(analysis)
+  table <- shown_table(plain_table(x), errors, digits)
+  if (grouped) {
+    say(group_lines(x), "")
+  } else if (!is.null(analysis)) {
     say(headline(x, table, analysis), basis_line(analysis), "")
   } else if (!is.null(unit_of_result(x)) && !has_unit_column(x)) {
     say(paste0("Unit: ", unit_of_result(x), "."), "")
   }
+  if (estimate_misleads(x, analysis %||% Find(Negate(is.null), attr(x, "groups")$analyses))) {
+    table$estimate <- NULL
+  }
+  if (!is.null(attr(x, "groups")) && is.character(table[["problem"]])) {
+    table$problem <- if (!all(is.na(table$problem))) shortened(table$problem)
+  }
   print(table, digits = digits %||% usual_digits(), ...)
   invisible(x)
+}
+
+# The median of one value may lie far outside the bounds on, say, the first of many.
+estimate_misleads <- function(x, analysis) {
+  !is.null(analysis$spec$target) && any(x$estimate < x$lower | x$estimate > x$upper, na.rm = TRUE)
+}
+
+shortened <- function(text) {
+  ifelse(is.na(text), "", ifelse(nchar(text) > 30L, paste0(strtrim(text, 27L), "..."), text))
 }
 
 usual_digits <- function() max(3L, getOption("digits") - 2L)

@@ -16,6 +16,9 @@ predict_analysis <- function(spec, request, threads) {
     found$warnings[[index]]$message <- message
     warn(warning$kind, message)
   }
+  if (!is.null(spec[["rank"]])) {
+    request$level <- found$parameters[found$parameter_names == "level_achieved"]
+  }
   if (!is.null(spec$custom)) {
     found$coefficient_names <- the$parameter_names
   }
@@ -81,6 +84,9 @@ restore_rows <- function(found, complete, levels) {
 # The analysis behind `x`, with `rows` saying which of its rows `x` has. It is NULL if `x` has lost
 # columns, was edited, or has rows of another analysis.
 details <- function(x) {
+  if (!is.null(attr(x, "groups"))) {
+    return(only_group(x))
+  }
   analysis <- attr(x, "analysis")
   intact <- all(result_columns %in% names(x)) && is.numeric(c(x$estimate, x$lower, x$upper))
   if (is.null(analysis) || !intact || !nrow(x)) {
@@ -92,6 +98,12 @@ details <- function(x) {
 }
 
 require_details <- function(x, purpose) {
+  if (!inherits(x, "lr_prediction")) {
+    abort("argument", purpose, " needs a result of `lr_predict()`, but got one ", shown(x), ".")
+  }
+  if (has_groups(x)) {
+    abort("argument", purpose, " needs one group that was analysed. Select its rows, as in `x[1, ]`.")
+  }
   details(x) %||%
     abort(
       "argument", purpose,
@@ -101,7 +113,7 @@ require_details <- function(x, purpose) {
 }
 
 plain_table <- function(x) {
-  attr(x, "analysis") <- attr(x, "unit") <- NULL
+  attr(x, "analysis") <- attr(x, "groups") <- attr(x, "unit") <- NULL
   class(x) <- "data.frame"
   x
 }

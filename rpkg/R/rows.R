@@ -13,11 +13,15 @@ row_ids <- function(x, analysis) {
   if (identical(lapply(whole, `[`, ids), own)) {
     return(ids)
   }
-  key <- function(columns) {
-    exact <- function(column) if (is.double(column)) sprintf("%a", unclass(column)) else column
-    do.call(paste, unname(lapply(columns, exact)))
+  match(row_keys(own), row_keys(whole))
+}
+
+# Text that is equal just where the rows of these columns are.
+row_keys <- function(columns) {
+  exact <- function(column) {
+    if (is.numeric(column) || is.double(column)) sprintf("%a", as.double(column)) else as.character(column)
   }
-  match(key(own), key(whole))
+  do.call(paste, c(unname(lapply(columns, exact)), sep = "\r"))
 }
 
 point_of <- function(analysis, rows) (rows - 1L) %/% length(analysis$request$level) + 1L
@@ -43,6 +47,9 @@ at_points <- function(spec, points) {
 #' @export
 `[.lr_prediction` <- function(x, i, j, drop) {
   result <- NextMethod()
+  if (is.data.frame(result) && !is.null(attr(x, "groups"))) {
+    return(structure(result, groups = attr(x, "groups")))
+  }
   analysis <- if (is.data.frame(result)) details(x)
   if (is.null(analysis)) {
     return(result)
@@ -66,6 +73,10 @@ rbind.lr_prediction <- function(...) {
   mixed <- length(unique(units)) > 1L || any(vapply(results, has_unit_column, NA))
   parts[is_result] <- lapply(results, if (mixed) with_unit_column else plain_table)
   table <- do.call(rbind.data.frame, parts)
+  groups <- unique(lapply(results, attr, "groups"))
+  if (length(groups) == 1L && !is.null(groups[[1]])) {
+    return(structure(table, class = c("lr_prediction", "data.frame"), groups = groups[[1]]))
+  }
   analyses <- lapply(results, details)
   ids <- lapply(analyses, `[[`, "rows")
   shared <- unique(lapply(analyses, function(analysis) analysis[names(analysis) != "rows"]))
@@ -79,7 +90,9 @@ rbind.lr_prediction <- function(...) {
 }
 
 # NA if the unit differs between rows, and so stands in the last column.
-unit_of_result <- function(x) attr(x, "analysis")$spec$unit %||% attr(x, "unit", exact = TRUE)
+unit_of_result <- function(x) {
+  attr(x, "analysis")$spec$unit %||% attr(x, "groups")$unit %||% attr(x, "unit", exact = TRUE)
+}
 
 has_unit_column <- function(x) identical(unit_of_result(x), NA_character_)
 

@@ -1,8 +1,9 @@
 # A plot as plain data, drawn by base graphics or by ggplot2.
 #
-# A scene has axis labels, the axes that are logarithmic, and layers. A layer is a kind and a data
-# frame: "line" and "point" have x and y; "ribbon" and "range" have x, ymin and ymax; "bar" has
-# xmin, xmax, ymin and ymax; "hline" has y and "vline" has x.
+# A scene has axis labels, the axes that are logarithmic, and layers; `xticks` and `yticks` may give
+# an axis named places of its own. A layer is a kind and a data frame: "line" and "point" have x and
+# y, and "text" a label too; "ribbon" and "range" have x, ymin and ymax; "bar" has xmin, xmax, ymin
+# and ymax; "hline" has y and "vline" has x.
 
 ink <- c(main = "#1B5A8C", accent = "#C8501E", muted = "grey55")
 
@@ -12,9 +13,22 @@ new_scene <- function(title, xlab, ylab, ..., log = "") {
 }
 
 layer <- function(kind, colour, ..., shape = 16) {
-  data <- data.frame(...)
-  finite <- Reduce(`&`, lapply(data, is.finite))
+  data <- data.frame(..., row.names = NULL)
+  finite <- Reduce(`&`, lapply(data[names(data) != "label"], is.finite))
   list(kind = kind, colour = ink[[colour]], shape = shape, data = data[finite, , drop = FALSE])
+}
+
+# 200 and 5,000, not 2e+02, for as long as that is short.
+plain_numbers <- function(x) {
+  vapply(x, function(value) {
+    is_short <- !is.finite(value) || value == 0 || abs(log10(abs(value)) - 2) < 8
+    format(value, big.mark = ",", scientific = !is_short, digits = 12)
+  }, "")
+}
+
+plain_ticks <- function(at) {
+  at[abs(at) < 1e-12 * min(abs(diff(at)))] <- 0
+  stats::setNames(at, plain_numbers(at))
 }
 
 draw_base <- function(scene, ...) {
@@ -24,9 +38,14 @@ draw_base <- function(scene, ...) {
   frame <- list(
     x = extent(c("x", "xmin", "xmax")), y = extent(c("y", "ymin", "ymax")), type = "n",
     log = scene$log, main = scene$title, xlab = scene$xlab, ylab = scene$ylab, bty = "l",
-    font.main = 1, cex.main = 1, cex.axis = 0.85
+    font.main = 1, cex.main = 1, cex.axis = 0.85, xaxt = "n", yaxt = "n"
   )
-  do.call(graphics::plot, utils::modifyList(frame, list(...)))
+  frame <- utils::modifyList(frame, list(...))
+  do.call(graphics::plot, frame)
+  for (side in which(!c("xaxt", "yaxt") %in% ...names() & !isFALSE(frame$axes))) {
+    ticks <- scene[[c("xticks", "yticks")[side]]] %||% plain_ticks(graphics::axTicks(side))
+    graphics::axis(side, ticks, names(ticks), cex.axis = frame$cex.axis, gap.axis = 0.25)
+  }
   for (layer in scene$layers) {
     data <- layer$data
     colour <- layer$colour
@@ -34,6 +53,7 @@ draw_base <- function(scene, ...) {
     switch(layer$kind,
       line = graphics::lines(data$x, data$y, col = colour, lwd = 2),
       point = graphics::points(data$x, data$y, col = colour, pch = layer$shape),
+      text = graphics::text(data$x, data$y, data$label, col = colour, cex = 0.8, adj = c(-0.1, 1.2), xpd = NA),
       ribbon = graphics::polygon(
         c(data$x, rev(data$x)), c(data$ymin, rev(data$ymax)), col = fill, border = NA
       ),
@@ -61,6 +81,7 @@ draw_ggplot <- function(scene) {
     switch(layer$kind,
       line = ggplot2::geom_line(mapping, data, colour = colour),
       point = ggplot2::geom_point(mapping, data, colour = colour, shape = layer$shape),
+      text = ggplot2::geom_text(mapping, data, colour = colour, size = 3, hjust = -0.1, vjust = 1.2),
       ribbon = ggplot2::geom_ribbon(mapping, data, fill = colour, alpha = 0.22),
       range = ggplot2::geom_linerange(mapping, data, colour = colour, alpha = 0.5, linewidth = 1.5),
       bar = ggplot2::geom_rect(mapping, data, fill = colour, colour = colour, alpha = 0.22),
@@ -68,9 +89,14 @@ draw_ggplot <- function(scene) {
       vline = ggplot2::geom_vline(xintercept = data$x, colour = colour, linetype = 2)
     )
   })
+  scale <- function(axis, plain, logarithmic) {
+    ticks <- scene[[paste0(axis, "ticks")]]
+    make <- if (grepl(axis, scene$log)) logarithmic else plain
+    if (is.null(ticks)) make(labels = plain_numbers) else make(breaks = unname(ticks), labels = names(ticks), minor_breaks = NULL)
+  }
   scales <- list(
-    if (grepl("x", scene$log)) ggplot2::scale_x_log10(),
-    if (grepl("y", scene$log)) ggplot2::scale_y_log10()
+    scale("x", ggplot2::scale_x_continuous, ggplot2::scale_x_log10),
+    scale("y", ggplot2::scale_y_continuous, ggplot2::scale_y_log10)
   )
   ggplot2::ggplot() +
     geoms +

@@ -13,6 +13,9 @@ fitted_parameters <- function(analysis) {
 #' @export
 summary.lr_prediction <- function(object, ...) {
   check_dots(...)
+  if (has_groups(object)) {
+    return(glance(object))
+  }
   analysis <- details(object)
   if (is.null(analysis)) {
     return(summary(plain_table(object)))
@@ -23,6 +26,9 @@ summary.lr_prediction <- function(object, ...) {
   table <- plain_table(object)
   errors <- standard_errors(analysis)
   said <- c(headline(object, shown_table(table, errors, NULL), analysis), basis_line(analysis))
+  if (estimate_misleads(object, analysis)) {
+    said <- c(said, "`estimate` is the median of one value, not of this target.")
+  }
   if (simulated) {
     table[names(errors)] <- errors
   }
@@ -43,9 +49,9 @@ summary.lr_prediction <- function(object, ...) {
 
 # The registry's formulas describe one complete sample and its next value.
 formulas <- function(spec) {
-  averaged <- !is.null(spec$target$m)
+  averaged <- !is.null(spec$target[["m"]] %||% spec$target$each)
   general <- lengths(spec[c("custom", "upper", "entry", "design", "age", "horizon")])
-  if (any(general > 0L) || averaged) {
+  if ((any(general > 0L) || averaged) && !is_nonparametric(spec)) {
     return(list(
       statistic = "D = 2 (max l(full) - max l(reduced)), where the full model frees the mean of y",
       pivot = NA_character_

@@ -31,6 +31,9 @@ tidy.lr_coverage <- function(x, ...) plain_table(x)
 #' @rdname tidy.lr_prediction
 #' @export
 glance.lr_prediction <- function(x, ...) {
+  if (has_groups(x)) {
+    return(bind_groups(x, glance))
+  }
   analysis <- require_details(x, "`glance()`")
   spec <- analysis$spec
   sizes <- sample_sizes(spec)

@@ -6,6 +6,9 @@ counted <- function(count, noun) paste0(whole(count), " ", noun, if (count != 1)
 
 percent <- function(level) paste0(vapply(100 * level, format, "", digits = 10), "%")
 
+# Enough for a level that was typed, and four of the tail of one that was computed.
+digits_of <- function(level) 3 - floor(log10(1 - level))
+
 # The numbers of units and of censored units.
 sample_sizes <- function(spec) {
   weights <- spec$weights %||% rep(1, length(spec$lower))
@@ -20,7 +23,7 @@ subject_of <- function(spec) {
     ))
   }
   subject <- if (!is.null(spec$target)) {
-    format(spec$target)
+    if (spec$kind == "counts") sub("value", "count", format(spec$target)) else format(spec$target)
   } else if (!is.null(spec$age)) {
     "the failure time"
   } else if (spec$kind == "measurements") {
@@ -48,7 +51,7 @@ batch_words <- function(spec) {
 headline <- function(x, table, analysis) {
   spec <- analysis$spec
   bound <- function(end) {
-    if (nrow(x) > 1L || is.na(x$lower)) {
+    if (nrow(x) > 1L || is.null(table) || is.na(x$lower)) {
       return(paste0("`", end, "`"))
     }
     paste(c(trimws(table[[end]]), spec$unit[spec$kind == "measurements"]), collapse = " ")
@@ -66,7 +69,7 @@ headline <- function(x, table, analysis) {
   }
   levels <- unique(x$level)
   sureness <- if (length(levels) == 1L) {
-    paste0(qualifier, percent(levels), " confidence")
+    paste0(qualifier, percent(signif(levels, digits_of(levels))), " confidence")
   } else {
     paste0(qualifier, "the confidence in `level`")
   }
@@ -88,7 +91,7 @@ basis_line <- function(analysis) {
   )
   paste0(
     "Based on the ", spec$family,
-    if (is.null(spec$design)) " family" else paste(" regression of", spec$response), " and ",
+    if (is.null(spec$design) || identical(spec$terms, "(Intercept)")) " family" else paste(" regression of", spec$response), " and ",
     counted(sample_sizes(spec)[["units"]], "observation"),
     if (!is.null(spec$batch)) {
       paste(" in", whole(length(unique(spec$batch[(spec$weights %||% 1) > 0]))), "batches")

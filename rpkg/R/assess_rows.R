@@ -1,0 +1,70 @@
+# Finds the prediction that each new value is to be judged against.
+
+# The result's point for each value, or NA where it has none.
+matching_points <- function(analysis, values, newdata) {
+  spec <- analysis$spec
+  points <- unique(point_of(analysis, analysis$rows))
+  labels <- lapply(spec$labels[names(spec$labels) != "batch_is"], `[`, points)
+  named <- intersect(names(labels), names(newdata))
+  if (!is.null(spec$batch) && !length(named) && spec$batch_name %in% names(newdata)) {
+    return(NA)
+  }
+  found <- if (length(named)) {
+    matched_by(labels[named], newdata[named], points, is_whole = length(named) == length(labels))
+  } else {
+    paired_points(points, nrow(values))
+  }
+  sizes <- spec$new_sizes[if (is.null(spec$complete)) found else cumsum(spec$complete)[found]]
+  if (!is.null(values$trials) && !isTRUE(all(values$trials == sizes))) NA else found
+}
+
+matched_by <- function(labels, columns, points, is_whole) {
+  keys <- group_labels(labels)
+  if (!is_whole && anyDuplicated(keys)) {
+    abort(
+      "data", "`newdata` does not say which row of the result each value belongs to. Give it all ",
+      "the columns that come before `estimate`."
+    )
+  }
+  points[match(group_labels(Map(convert_like, columns, labels, names(labels))), keys)]
+}
+
+paired_points <- function(points, values) {
+  if (length(points) > 1L && !values %in% c(1L, length(points))) {
+    abort(
+      "argument", "`y` has ", values, " values for ", length(points), " predictions. Give one for ",
+      "each, select one row of the result, or give `newdata` with the predictors."
+    )
+  }
+  rep_len(points, max(values, length(points)))
+}
+
+# The same analysis at the rows of `newdata`. A result keeps its formula as text, which is trusted
+# only if it gives the stored design back.
+at_new_rows <- function(analysis, newdata, trials, frame, threads) {
+  spec <- analysis$spec
+  sizes <- trials %||% unique(spec$new_sizes)
+  is_plain <- is.null(c(spec$batch, spec$age, spec$precision)) && (!is.null(trials) || length(sizes) <= 1L)
+  parts <- if (is_plain && !is.null(spec$formula) && spec$kind != "fleet") rebuilt_design(spec, newdata, frame)
+  if (is.null(parts) || !same_values(parts$design, spec$design) || !same_values(parts[["offset"]] %||% 0, spec[["offset"]] %||% 0)) {
+    abort(
+      "data", "`newdata` has rows that the result has no prediction for, and it cannot make them. ",
+      "Give these rows to `lr_predict()` as `newdata`, and assess that result."
+    )
+  }
+  for (name in c("new_design", "new_offset", "complete", "labels")) {
+    spec[[name]] <- parts[[name]]
+  }
+  spec$new_sizes <- if (!is.null(sizes)) per_new_row(sizes, spec$complete, "new_size")
+  request <- analysis$request
+  request$level <- unique(list2DF(result_table(analysis))$level[analysis$rows])
+  details(suppressWarnings(predict_analysis(spec, request, threads), classes = "lrpredict_warning"))
+}
+
+rebuilt_design <- function(spec, newdata, frame) {
+  formula <- stats::as.formula(spec$formula, frame)
+  formula[[2]] <- quote(.response)
+  data <- list2DF(c(spec$predictors, list(.response = spec$lower)))
+  model <- tryCatch(evaluate_formula(formula, data), error = function(error) NULL)
+  if (!is.null(model)) design_parts(model, newdata)
+}
