@@ -193,6 +193,13 @@ pub enum Warning {
         /// Its end.
         to: f64,
     },
+    /// The shape of a family of extremes rests on a bound.
+    #[error("The fit rests on a bound of the shape: {advice}.")]
+    #[non_exhaustive]
+    TailAtBound {
+        /// What that means, and what to do.
+        advice: &'static str,
+    },
 }
 
 impl Warning {
@@ -206,7 +213,7 @@ impl Warning {
         match self {
             Self::Redrawn { .. } => "redrawn",
             Self::NotUnimodal => "not_unimodal",
-            Self::ShapeAtBound(_) => "shape_at_bound",
+            Self::ShapeAtBound(_) | Self::TailAtBound { .. } => "shape_at_bound",
             Self::Separated => "separated",
             Self::Overdispersed(_) => "overdispersed",
             Self::Aliased { .. } => "aliased",

@@ -91,7 +91,7 @@ check_fixed <- function(fixed, unit = NULL) {
   if (is.null(unit)) {
     check_unitless(value, "fixed")
   }
-  stats::setNames(in_unit(value, unit, "fixed", difference = TRUE), as_utf8(name))
+  stats::setNames(in_unit(value, unit, "fixed", difference = name != "threshold"), as_utf8(name))
 }
 
 method_names <- c(

@@ -344,7 +344,7 @@ impl<'a> Measurements<'a> {
             stops_at_failure: self.censoring.stops_at_failure(&tally)?,
         };
         if !measured.is_some_and(|measured| measured.regular) {
-            check_plain(&problem, &tally, name)?;
+            check_plain(&problem, name, measured.is_some_and(|measured| measured.censoring))?;
         }
         Ok(problem)
     }
@@ -414,19 +414,19 @@ impl<'a> Measurements<'a> {
     }
 }
 
-fn check_plain(problem: &Problem, tally: &Tally, name: &str) -> Result<()> {
-    if problem.is_plain() {
-        return Ok(());
-    }
-    let feature = match problem.regression {
-        _ if tally.late > 0.0 => "late entry",
-        _ if !tally.is_complete() => "censored data",
-        Some(_) => "predictors",
-        None => "`age`",
+fn check_plain(problem: &Problem, name: &str, takes_censoring: bool) -> Result<()> {
+    let (feature, takes_it): (_, fn(&Family) -> bool) = match problem.regression {
+        _ if problem.tally.late > 0.0 => ("late entry", Family::takes_covariates),
+        _ if !problem.tally.is_complete() && !takes_censoring => {
+            ("censored data", Family::takes_censoring)
+        }
+        Some(_) => ("predictors", Family::takes_covariates),
+        None if !problem.ages.is_empty() => ("`age`", Family::takes_covariates),
+        None => return Ok(()),
     };
     refuse!(
         Unsupported,
         "The {name} family cannot take {feature}. Use one of {}.",
-        Family::listing(Family::takes_censoring)
+        Family::listing(takes_it)
     )
 }

@@ -21,6 +21,7 @@ pub static FAMILY: Family = Family {
         log: true,
         shape: Shape::Gamma,
         regular: true,
+        censoring: true,
         average: Some(Average::Arithmetic),
         has_link: true,
         fit,

@@ -19,6 +19,7 @@ pub static FAMILY: Family = Family {
         log: true,
         shape: Shape::GeneralizedGamma,
         regular: true,
+        censoring: true,
         average: None,
         has_link: false,
         fit,

@@ -7,6 +7,8 @@ mod exponential2;
 mod frechet;
 mod gamma;
 mod gengamma;
+mod gev;
+mod gpd;
 mod gumbel;
 mod logistic;
 mod loglogistic;
@@ -19,6 +21,7 @@ mod poisson;
 mod sev;
 mod uniform;
 mod weibull;
+mod weibull3;
 
 pub(crate) mod parameter;
 
@@ -28,7 +31,7 @@ use crate::error::{Error, Result, quoted, refuse};
 use crate::likelihood::count::CountLaw;
 use crate::likelihood::fitter::Shape;
 use crate::likelihood::mixing::Mixing;
-use crate::numeric::standard::Standard;
+use crate::numeric::standard::{Bent, Standard};
 use crate::statistic::location_scale::empty_group;
 use crate::statistic::{Model, Problem, location_scale};
 use parameter::Role;
@@ -48,6 +51,9 @@ static REGISTRY: &[&Family] = &[
     &loglogistic::FAMILY,
     &gamma::FAMILY,
     &gengamma::FAMILY,
+    &gev::FAMILY,
+    &gpd::FAMILY,
+    &weibull3::FAMILY,
     &binomial::FAMILY,
     &poisson::FAMILY,
     &negbin::FAMILY,
@@ -97,8 +103,10 @@ pub(crate) enum Kind {
 pub(crate) struct Measured {
     pub log: bool,
     pub shape: Shape,
-    /// Whether the likelihood is smooth, as censoring, covariates and ages need.
+    /// Whether the support is fixed, as covariates, ages and late entry need.
     pub regular: bool,
+    /// Whether a family that is not regular takes censored data all the same.
+    pub censoring: bool,
     /// The mean of several values that stays in the family.
     pub average: Option<Average>,
     /// Whether a regression may choose its link.
@@ -119,9 +127,22 @@ impl Measured {
             log,
             shape: Shape::Known(law),
             regular: true,
+            censoring: false,
             average: None,
             has_link: false,
             fit: fit_numerically,
+        }
+    }
+
+    /// A family whose law is `base`, bent by its shape.
+    const fn bent(
+        base: &'static Standard,
+        fit: fn(&Measured, &Problem) -> Result<Model<'static>>,
+    ) -> Self {
+        Self {
+            regular: false,
+            fit,
+            ..Self::location_scale(false, Standard::Bent(Bent { base, shape: 0.0 }))
         }
     }
 }
@@ -280,8 +301,15 @@ impl Family {
         self.count_law().is_some_and(CountLaw::has_trials)
     }
 
-    /// Whether it takes censored data, covariates and ages.
+    /// Whether it takes censored data.
     pub fn takes_censoring(&self) -> bool {
+        self.takes_covariates()
+            || self.measured().is_some_and(|measured| measured.censoring)
+            || matches!(self.kind, Kind::Ranks)
+    }
+
+    /// Whether it is a continuous family that takes covariates, ages and late entry.
+    pub fn takes_covariates(&self) -> bool {
         self.measured().is_some_and(|measured| measured.regular)
     }
 

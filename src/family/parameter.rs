@@ -16,6 +16,14 @@ pub enum Role {
     GammaShape,
     GammaScale,
     Lambda,
+    /// The shape of a bent law.
+    Xi,
+    /// The same law's shape, scale and end as the three-parameter Weibull has them.
+    InverseXi,
+    ScaleOverXi,
+    BentEnd,
+    /// A location that is known, and never estimated.
+    Threshold,
     /// An end of the support that is always zero.
     Zero,
     /// The mean of a count for each unit of size.
@@ -31,7 +39,7 @@ const SHAPE_RANGE: std::ops::RangeInclusive<f64> = 1e-6..=1e9;
 impl Role {
     fn read(self, law: Scaled) -> f64 {
         match self {
-            Self::Location | Self::CountRate => law.location,
+            Self::Location | Self::Threshold | Self::CountRate => law.location,
             Self::Scale => law.scale,
             Self::ExpLocation => law.location.exp(),
             Self::InverseScale | Self::InverseDispersion => 1.0 / law.scale,
@@ -40,13 +48,17 @@ impl Role {
             Self::GammaShape => law.scale.powi(-2),
             Self::GammaScale => (law.location + 2.0 * law.scale.ln()).exp(),
             Self::Lambda => law.standard.lambda(),
+            Self::Xi => law.standard.xi(),
+            Self::InverseXi => 1.0 / law.standard.xi(),
+            Self::ScaleOverXi => law.scale / law.standard.xi(),
+            Self::BentEnd => law.location - law.scale / law.standard.xi(),
             Self::Zero => 0.0,
         }
     }
 
     fn write(self, value: f64, law: &mut Scaled) {
         match self {
-            Self::Location | Self::CountRate => law.location = value,
+            Self::Location | Self::Threshold | Self::CountRate => law.location = value,
             Self::Scale => law.scale = value,
             Self::ExpLocation => law.location = value.ln(),
             Self::InverseScale | Self::InverseDispersion => law.scale = 1.0 / value,
@@ -55,6 +67,10 @@ impl Role {
             Self::GammaShape => *law = Scaled::ln_unit_gamma(value),
             Self::GammaScale => law.location = value.ln() - 2.0 * law.scale.ln(),
             Self::Lambda => law.standard = Standard::log_gamma(value),
+            Self::Xi => law.standard = law.standard.with_xi(value),
+            Self::InverseXi => law.standard = law.standard.with_xi(1.0 / value),
+            Self::ScaleOverXi => law.scale = value * law.standard.xi(),
+            Self::BentEnd => law.location = value + law.scale / law.standard.xi(),
             Self::Zero => {}
         }
     }
@@ -62,8 +78,10 @@ impl Role {
     /// The value that R's own functions assume, if they assume one.
     fn default(self) -> Option<f64> {
         match self {
-            Self::Location | Self::Zero => Some(0.0),
-            Self::Scale | Self::ExpLocation | Self::Rate | Self::GammaScale => Some(1.0),
+            Self::Location | Self::Threshold | Self::BentEnd | Self::Zero => Some(0.0),
+            Self::Scale | Self::ExpLocation | Self::Rate | Self::GammaScale | Self::ScaleOverXi => {
+                Some(1.0)
+            }
             _ => None,
         }
     }
@@ -82,11 +100,11 @@ impl Role {
 
     fn check(self, argument: &str, name: &str, value: f64) -> Result<()> {
         let (valid, need) = match self {
-            Self::Location => (value.is_finite(), "finite"),
+            Self::Location | Self::Threshold | Self::BentEnd => (value.is_finite(), "finite"),
             Self::InverseDispersion => (value >= 1e-6, "positive, from 1e-6 to Inf"),
             Self::Correlation => ((0.0..1.0).contains(&value), "from 0 to below 1"),
             Self::Zero => (value == 0.0, "0"),
-            Self::Lambda => (value.abs() <= 100.0, "between -100 and 100"),
+            Self::Lambda | Self::Xi => (value.abs() <= 100.0, "between -100 and 100"),
             Self::CountRate => (value >= 0.0 && value.is_finite(), "finite and not negative"),
             Self::InverseScale | Self::GammaShape => {
                 (SHAPE_RANGE.contains(&value), "positive, from 1e-6 to 1e9")
@@ -108,6 +126,16 @@ impl Family {
             .iter()
             .filter(|(_, role)| !with_covariates || role.is_spread_or_shape());
         shown.map(|&(name, role)| (name, role.read(law))).collect()
+    }
+
+    /// How many of the parameters are estimated, apart from any coefficients.
+    pub(crate) fn estimated(&self, with_covariates: bool, has_fixed: bool) -> usize {
+        let is_estimated = |(name, role): &&(&str, Role)| {
+            let is_known = matches!(role, Role::Zero | Role::Threshold)
+                || (has_fixed && self.fixable == Some(name));
+            !is_known && (role.is_spread_or_shape() || !with_covariates)
+        };
+        self.parameters.iter().filter(is_estimated).count()
     }
 
     /// The law of y or log y under named parameters. A count's rate comes back as the location.

@@ -1,5 +1,6 @@
 //! Likelihoods and their maximisation, shared by the statistics.
 
+pub mod bent;
 pub mod cohort;
 pub mod count;
 pub mod fitter;

@@ -5,6 +5,7 @@ pub mod batches;
 pub mod closed_form;
 pub mod count_glm;
 pub mod custom;
+pub mod extremes;
 pub mod fleet;
 pub mod gamma;
 pub mod gamma_glm;

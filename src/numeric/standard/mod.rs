@@ -1,11 +1,14 @@
-//! The standard laws that location-scale families are built on. Each has its mode at zero, and a
-//! file that holds its density, tails and draws.
+//! The standard laws that location-scale families are built on. Each has a file that holds its
+//! density, tails and draws. All but the bent ones have their mode at zero.
 
+mod bent;
 mod exponential;
 mod extreme;
 mod log_gamma;
 mod logistic;
 mod normal;
+
+pub use bent::Bent;
 
 use super::law::{Law, LogTails, Probability};
 use super::random::Stream;
@@ -88,6 +91,7 @@ pub enum Standard {
     LogGamma(LogGamma),
     Exponential,
     MirroredExponential,
+    Bent(Bent),
 }
 
 /// Evaluates `$body` with `$law` as the law that `$standard` names: the only match on them.
@@ -99,6 +103,7 @@ macro_rules! with_law {
             Standard::LargestExtreme => with_law!(@ $law = extreme::Largest, $body),
             Standard::Logistic => with_law!(@ $law = logistic::Logistic, $body),
             Standard::LogGamma($law) => $body,
+            Standard::Bent($law) => $body,
             Standard::Exponential => with_law!(@ $law = exponential::Exponential, $body),
             Standard::MirroredExponential => with_law!(@ $law = exponential::Mirrored, $body),
         }
@@ -116,6 +121,15 @@ impl Standard {
 
     pub fn lambda(self) -> f64 {
         if let Self::LogGamma(law) = self { law.lambda } else { f64::NAN }
+    }
+
+    /// The shape of a bent law.
+    pub fn xi(self) -> f64 {
+        if let Self::Bent(law) = self { law.shape } else { f64::NAN }
+    }
+
+    pub fn with_xi(self, shape: f64) -> Self {
+        if let Self::Bent(law) = self { Self::Bent(Bent { shape, ..law }) } else { self }
     }
 
     #[inline]

@@ -1,0 +1,38 @@
+//! The generalized extreme value family, of maxima: a bent Gumbel law.
+
+use super::parameter::Role;
+use super::{Family, Kind, Measured, Pivot, REAL};
+use crate::numeric::ends::Ends;
+use crate::numeric::standard::Standard;
+use crate::numeric::taylor::Taylor;
+use crate::statistic::extremes::{self, Freed, Mode, Tail};
+
+pub static FAMILY: Family = Family {
+    name: "gev",
+    aliases: &["generalizedextremevalue", "generalisedextremevalue"],
+    support: REAL,
+    parameters: &[("location", Role::Location), ("scale", Role::Scale), ("shape", Role::Xi)],
+    fixable: None,
+    statistic: "D = 2 (max [l(x) - log(scale) + (1 + shape)(log(1 + shape) - 1)] - max l(x, y)), with the shape from -0.99 to 2",
+    pivot: Pivot::None,
+    kind: Kind::Measured(Measured {
+        censoring: true,
+        ..Measured::bent(&Standard::LargestExtreme, |_, problem| extremes::fit(problem, &TAIL))
+    }),
+};
+
+static TAIL: Tail = Tail {
+    base: &Standard::LargestExtreme,
+    // Under −1 the likelihood has no maximum.
+    shapes: Ends::new(-0.99, 2.0),
+    freed: Freed::Location(mode),
+    advice: Ends::new(
+        "-0.99, where the data end abruptly at their top. Check that they are not capped, or use \"sev\"",
+        "2, a tail too heavy to estimate. Check the largest values, or analyse their logs",
+    ),
+};
+
+pub(super) fn mode(shape: f64) -> Mode {
+    let (rise, ln_rise) = (1.0 + shape, shape.ln_1p());
+    Mode { place: -ln_rise, ln_density: Taylor::new(rise * (ln_rise - 1.0), ln_rise, 1.0 / rise) }
+}

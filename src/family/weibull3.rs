@@ -1,0 +1,41 @@
+//! The three-parameter Weibull family: a smallest extreme value law bent by ξ = 1/shape.
+
+use super::parameter::Role;
+use super::{Family, Kind, Measured, Pivot, REAL};
+use crate::numeric::ends::Ends;
+use crate::numeric::standard::Standard;
+use crate::statistic::extremes::{self, Freed, Mode, Tail};
+
+pub static FAMILY: Family = Family {
+    name: "weibull3",
+    aliases: &["threeparameterweibull", "3pweibull", "weibull3p"],
+    support: REAL,
+    parameters: &[
+        ("shape", Role::InverseXi),
+        ("scale", Role::ScaleOverXi),
+        ("threshold", Role::BentEnd),
+    ],
+    fixable: None,
+    statistic: "D is that of the GEV of -x, with the Weibull shape from 1.01 to Inf",
+    pivot: Pivot::None,
+    kind: Kind::Measured(Measured {
+        censoring: true,
+        ..Measured::bent(&Standard::SmallestExtreme, |_, problem| extremes::fit(problem, &TAIL))
+    }),
+};
+
+static TAIL: Tail = Tail {
+    base: &Standard::SmallestExtreme,
+    // Over 1 the likelihood has no maximum.
+    shapes: Ends::new(0.0, 0.99),
+    freed: Freed::Location(mode),
+    advice: Ends::new(
+        "Inf, where the data show no threshold and the law is the smallest extreme value. Use \"sev\"",
+        "1.01, where the threshold is nearly the least value. Use \"exponential2\" or \"weibull\"",
+    ),
+};
+
+fn mode(shape: f64) -> Mode {
+    let Mode { place, ln_density } = super::gev::mode(-shape);
+    Mode { place: -place, ln_density: ln_density.mirrored() }
+}
