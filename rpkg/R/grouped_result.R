@@ -47,6 +47,8 @@ groups_of <- function(x) {
   if (!anyNA(at)) groups
 }
 
+is_comparison <- function(groups) identical(names(groups$table)[1:3], c("family", "logLik", "AIC"))
+
 group_analysis <- function(groups, group) {
   analysis <- groups$analyses[[group]]
   if (!is.null(analysis)) {
@@ -101,17 +103,14 @@ group_lines <- function(x) {
   }
   first <- analysed[[1]]
   first$rows <- first$rows[1]
-  families <- unique(vapply(analysed, function(analysis) analysis$spec$family, ""))
+  basis <- if (is_comparison(groups)) {
+    "Each row rests on its own family. A lower AIC is a better fit."
+  } else {
+    paste0("Based on the ", first$spec$family, " family, fitted to each of ", counted(length(analysed), "group"), ".")
+  }
   c(
-    paste(headline(x, NULL, first), if (length(families) == 1L) "This holds for each row alone."),
-    paste0(
-      if (length(families) == 1L) {
-        paste("Based on the", families, "family, fitted to each of", counted(length(analysed), "group"))
-      } else {
-        "Each row rests on its own family"
-      },
-      ".", if (!is.null(groups$unit)) paste0(" Unit: ", groups$unit, ".")
-    )
+    paste(headline(x, NULL, first), "This holds for each row alone."),
+    paste0(basis, if (!is.null(groups$unit)) paste0(" Unit: ", groups$unit, "."))
   )
 }
 
@@ -144,6 +143,11 @@ group_scene <- function(x, title, ylab) {
     log = if (all(values > 0) && max(values, 0) > 30 * min(values, Inf)) "y" else ""
   )
   labels <- do.call(paste, unname(groups$keys[shown, , drop = FALSE]))
+  if (is_comparison(groups)) {
+    scene$xlab <- "Family, with its AIC less the best"
+    behind <- (x$AIC - min(groups$table$AIC, Inf, na.rm = TRUE))[match(shown, groups$group)]
+    labels <- paste0(labels, "\n", ifelse(is.na(behind), "", sprintf("%.1f", behind)))
+  }
   at <- unique(round(seq(1, length(shown), length.out = min(length(shown), 30L))))
   scene$xticks <- stats::setNames(at, labels[at])
   scene

@@ -1,16 +1,20 @@
 #' Plot a prediction
 #'
-#' @param x,object A result of [lr_predict()] or [lr_failures()].
+#' @param x,object A result of [lr_predict()], [lr_failures()] or [lr_compare()].
 #' @param type What to draw. The default is `"band"` for a regression, `"fan"` for several horizons
-#'   and otherwise `"statistic"`.
+#'   or a chart, and otherwise `"statistic"`. Several groups or families are drawn side by side;
+#'   select one's rows for its own plots.
 #'   * `"statistic"`: the curve D(y) with its thresholds and the bounds, for the result's first
 #'     prediction. Subset the result to choose another.
 #'   * `"data"`: the data with the bounds.
 #'   * `"band"`: the intervals against a predictor, age or new size.
-#'   * `"fan"`: the intervals of [lr_failures()] against the horizon.
-#'   * `"probability"`: the data against the fitted quantiles. Points far from the line speak
-#'     against the family, on which every guarantee rests. Censored data are placed by the
-#'     Kaplan-Meier or Turnbull estimate. Regression data are moved to the first row's predictors.
+#'   * `"fan"`: the intervals of [lr_failures()] against the horizon. For a warranty chart they
+#'     follow the past returns, seen and fitted.
+#'   * `"probability"`: probability paper, on which the fitted law is a straight line. Each point of
+#'     a sample from that law falls within the envelope 95% of the time, so a few points outside are
+#'     normal, and a run of them speaks against the family. Censored data are placed by the
+#'     Kaplan-Meier or Turnbull estimate. Each level of a factor and each `age` has its own line, up
+#'     to seven. Numeric predictors are removed by moving the data to one row's values.
 #' @param ... For `plot()`, graphical parameters such as `main` or `xlim`. For `autoplot()`, must be
 #'   empty.
 #' @return `plot()` returns `x` invisibly. `autoplot()` returns a ggplot.
@@ -52,7 +56,7 @@ prediction_scene <- function(x, type) {
   switch(check_choice(type %||% types[1], "type", unique(types)),
     statistic = statistic_scene(x[first, ], at_first, analysis$found, rows[first]),
     data = data_scene(x[first, ], at_first, analysis$request$side),
-    probability = probability_scene(at_first),
+    probability = probability_scene(at_points(spec, unique(points))),
     fan = fan_scene(x, spec, points, analysis$request$side),
     band_scene(x, spec, lapply(spec$labels, `[`, points), analysis$request$side)
   )
@@ -66,9 +70,8 @@ plot_types <- function(spec, has_several) {
   if (is_nonparametric(spec)) {
     return("data")
   }
-  has_predictors <- !is.null(spec$design) && !identical(spec$terms, "(Intercept)")
   c(
-    if (has_predictors) "band", "statistic", if (!has_predictors) "data",
+    if (has_predictors(spec)) "band", "statistic", if (!has_predictors(spec)) "data",
     if (!is.null(spec$design)) "band",
     if (length(spec$labels)) "band", if (spec$kind != "counts") "probability"
   )

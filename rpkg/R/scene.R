@@ -1,11 +1,17 @@
 # A plot as plain data, drawn by base graphics or by ggplot2.
 #
 # A scene has axis labels, the axes that are logarithmic, and layers; `xticks` and `yticks` may give
-# an axis named places of its own. A layer is a kind and a data frame: "line" and "point" have x and
-# y, and "text" a label too; "ribbon" and "range" have x, ymin and ymax; "bar" has xmin, xmax, ymin
+# an axis named places of its own. A layer is a kind and a data frame: "line", "point" and "polygon" have
+# x and y, and "text" a label too; "ribbon" and "range" have x, ymin and ymax; "bar" has xmin, xmax, ymin
 # and ymax; "hline" has y and "vline" has x.
 
-ink <- c(main = "#1B5A8C", accent = "#C8501E", muted = "grey55")
+ink <- c(
+  main = "#1B5A8C", accent = "#C8501E", muted = "grey55", green = "#2A7F4F", purple = "#7B4B94",
+  gold = "#A67C00", teal = "#00838F", rose = "#B03060"
+)
+
+# The inks of several curves.
+series <- c("green", "purple", "gold", "main", "rose", "teal", "accent")
 
 new_scene <- function(title, xlab, ylab, ..., log = "") {
   layers <- Filter(function(layer) !is.null(layer) && nrow(layer$data), list(...))
@@ -44,7 +50,12 @@ draw_base <- function(scene, ...) {
   do.call(graphics::plot, frame)
   for (side in which(!c("xaxt", "yaxt") %in% ...names() & !isFALSE(frame$axes))) {
     ticks <- scene[[c("xticks", "yticks")[side]]] %||% plain_ticks(graphics::axTicks(side))
-    graphics::axis(side, ticks, names(ticks), cex.axis = frame$cex.axis, gap.axis = 0.25)
+    is_named <- !is.null(scene[[c("xticks", "yticks")[side]]])
+    graphics::axis(
+      side, ticks, names(ticks), cex.axis = frame$cex.axis * if (is_named) 0.85 else 1,
+      gap.axis = if (is_named) 0.1 else NA, las = as.integer(is_named),
+      padj = if (any(grepl("\n", names(ticks)))) 0.5 else NA
+    )
   }
   for (layer in scene$layers) {
     data <- layer$data
@@ -54,6 +65,7 @@ draw_base <- function(scene, ...) {
       line = graphics::lines(data$x, data$y, col = colour, lwd = 2),
       point = graphics::points(data$x, data$y, col = colour, pch = layer$shape),
       text = graphics::text(data$x, data$y, data$label, col = colour, cex = 0.8, adj = c(-0.1, 1.2), xpd = NA),
+      polygon = graphics::polygon(data$x, data$y, col = fill, border = NA),
       ribbon = graphics::polygon(
         c(data$x, rev(data$x)), c(data$ymin, rev(data$ymax)), col = fill, border = NA
       ),
@@ -82,6 +94,7 @@ draw_ggplot <- function(scene) {
       line = ggplot2::geom_line(mapping, data, colour = colour),
       point = ggplot2::geom_point(mapping, data, colour = colour, shape = layer$shape),
       text = ggplot2::geom_text(mapping, data, colour = colour, size = 3, hjust = -0.1, vjust = 1.2),
+      polygon = ggplot2::geom_polygon(mapping, data, fill = colour, alpha = 0.22),
       ribbon = ggplot2::geom_ribbon(mapping, data, fill = colour, alpha = 0.22),
       range = ggplot2::geom_linerange(mapping, data, colour = colour, alpha = 0.5, linewidth = 1.5),
       bar = ggplot2::geom_rect(mapping, data, fill = colour, colour = colour, alpha = 0.22),

@@ -11,9 +11,10 @@ generics::glance
 #' @param x A result of [lr_predict()] or [lr_failures()]; for `tidy()`, of [lr_coverage()] too.
 #' @param ... Not used. As broom's conventions ask, it takes arguments meant for other methods.
 #' @return `tidy()` gives the intervals as a plain data frame, with a `unit` column if the data had
-#'   one (`unit.1` beside a predictor of that name). `glance()` gives one row: the `family`, `method` and `side`; the numbers of observations
-#'   (`nobs`), `censored` and `dropped`; the bootstrap's `B`, `seed` and `redrawn`; the `unit`; and
-#'   the fitted parameters.
+#'   one (`unit.1` beside a predictor of that name). `glance()` gives one row, or one for each group:
+#'   the `family`, `method` and `side`; the numbers of observations (`nobs`), `censored` and
+#'   `dropped`; the bootstrap's `B`, `seed` and `redrawn`; the `unit`; the fitted parameters; and
+#'   `logLik`, `AIC` and `BIC`.
 #' @examples
 #' result <- lr_predict(precip, "gamma", level = c(0.9, 0.95))
 #' tidy(result)
@@ -37,13 +38,14 @@ glance.lr_prediction <- function(x, ...) {
   analysis <- require_details(x, "`glance()`")
   spec <- analysis$spec
   sizes <- sample_sizes(spec)
-  summary <- summary(x)
+  found <- analysis$found
+  parameters <- fitted_parameters(analysis)
   row <- list(
-    family = spec$family, method = analysis$found$method, side = analysis$request$side,
+    family = spec$family, method = found$method, side = analysis$request$side,
     nobs = sizes[["units"]], censored = sizes[["censored"]], dropped = spec$dropped %||% 0L,
-    B = summary$B, seed = summary$seed, redrawn = summary$redrawn,
-    unit = spec$unit %||% NA_character_
+    B = found$replicates, seed = if (is.na(found$redrawn)) NA_real_ else analysis$request$seed,
+    redrawn = found$redrawn, unit = spec$unit %||% NA_character_
   )
-  row <- c(row, as.list(summary$parameters))
+  row <- c(row, as.list(parameters), fit_measures(spec, parameters))
   list2DF(stats::setNames(row, make.unique(names(row))))
 }

@@ -91,7 +91,7 @@ basis_line <- function(analysis) {
   )
   paste0(
     "Based on the ", spec$family,
-    if (is.null(spec$design) || identical(spec$terms, "(Intercept)")) " family" else paste(" regression of", spec$response), " and ",
+    if (!has_predictors(spec)) " family" else paste(" regression of", spec$response), " and ",
     counted(sample_sizes(spec)[["units"]], "observation"),
     if (!is.null(spec$batch)) {
       paste(" in", whole(length(unique(spec$batch[(spec$weights %||% 1) > 0]))), "batches")

@@ -97,7 +97,7 @@ impl Measurements<'_> {
     }
 
     /// This analysis of a data set from `population`.
-    pub(super) fn on<'b>(
+    pub(crate) fn on<'b>(
         &'b self,
         population: &'b Population,
         drawn: &'b DataSet,

@@ -1,3 +1,5 @@
 //! Checks of an analysis against its data.
 
+pub mod likelihood;
 pub mod positions;
+mod strays;

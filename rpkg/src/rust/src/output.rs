@@ -2,7 +2,8 @@
 
 use extendr_api::prelude::*;
 use lrpredict::{
-    Censoring, Coverage, Error, Estimate, Family, Interval, Position, Prediction, Warning,
+    Censoring, Coverage, Error, Estimate, Family, Interval, LogLikelihood, Position, Prediction,
+    Warning,
 };
 use std::any::Any;
 
@@ -35,6 +36,7 @@ pub fn family(family: &Family) -> Robj {
         ("positive", family.is_positive().into()),
         ("has_trials", family.has_trials().into()),
         ("censoring", family.takes_censoring().into()),
+        ("predictors", (family.takes_covariates() || family.is_count()).into()),
         ("fleets", family.models_fleets().into()),
     ])
 }
@@ -99,6 +101,14 @@ pub fn estimates(rows: &[Estimate]) -> Robj {
         ("value", column(rows, |row| row.value)),
         ("se", column(rows, |row| row.standard_error)),
     ])
+}
+
+pub fn log_likelihood(found: LogLikelihood) -> Robj {
+    named([("value", found.value.into()), ("df", (found.parameters as f64).into())])
+}
+
+pub fn envelope(bands: &[[f64; 2]]) -> Robj {
+    named([("lower", column(bands, |band| band[0])), ("upper", column(bands, |band| band[1]))])
 }
 
 pub fn positions(points: &[Position]) -> Robj {

@@ -70,6 +70,18 @@ fn analyse(task: &str, analysis: Analysis, asked: &Fields) -> Result<Robj> {
                 (request::shifts(asked)?, only(asked, request::trial)?);
             output::estimates(&analysis.power(&request, &trial, &shifts)?)
         }
+        ("log_likelihood", Analysis::Measurements(analysis)) => {
+            output::log_likelihood(asked.finish().and(analysis.log_likelihood())?)
+        }
+        ("log_likelihood", Analysis::Counts(analysis)) => {
+            output::log_likelihood(asked.finish().and(analysis.log_likelihood())?)
+        }
+        ("misfit", Analysis::Measurements(analysis)) => {
+            asked.finish().and(analysis.is_plain_misfit())?.into()
+        }
+        ("envelope", Analysis::Measurements(analysis)) => {
+            output::envelope(&analysis.envelope(only(asked, |f| f.numbers("rows"))?)?)
+        }
         ("quantiles", Analysis::Measurements(analysis)) => {
             analysis.fitted_quantiles(only(asked, at)?)?.into()
         }
