@@ -56,8 +56,7 @@ guarded <- function(code, on_error = identity) {
 
 poll <- function(share, seconds) {
   guarded({
-    # Sleeping is how R code looks for Ctrl-C.
-    Sys.sleep(0)
+    .C(lrpredict_check_interrupt)
     show_progress(share, seconds)
     TRUE
   })
@@ -84,13 +83,20 @@ close_progress <- function() {
 
 new_seed <- function() as.double(sample.int(.Machine$integer.max, 1L))
 
-# Seeds R's generator until the caller returns, then puts the user's stream back.
+# Seeds R's default generator until the caller returns, then puts the user's own back.
 local_seed <- function(seed, frame = parent.frame()) {
   global <- globalenv()
   saved <- global$.Random.seed
+  kinds <- RNGkind()
   restore <- function() {
-    if (is.null(saved)) rm(".Random.seed", envir = global) else global$.Random.seed <- saved
+    if (is.null(saved)) {
+      # Without a stream to put back, nothing else holds the kinds.
+      suppressWarnings(RNGkind(kinds[1], kinds[2], kinds[3]))
+      rm(".Random.seed", envir = global)
+    } else {
+      global$.Random.seed <- saved
+    }
   }
   do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = frame)
-  set.seed(seed %% .Machine$integer.max)
+  set.seed(seed %% .Machine$integer.max, "Mersenne-Twister", "Inversion", "Rejection")
 }

@@ -85,3 +85,17 @@ test_that("a bounded statistic gives the end of the support", {
   expect_identical(lr_predict(x, inverse_gaussian, method = "limit", level = 0.99)$upper, Inf)
   expect_lt(lr_predict(x, inverse_gaussian, method = "limit", level = 0.8)$upper, 1e3)
 })
+
+test_that("a seeded result does not depend on RNGkind(), and leaves it as it was", {
+  at <- function(family) ends(lr_predict(lives, family, level = 0.5, B = 39, seed = 2))
+  usual <- lapply(list("weibull", normal_varying("mean")), at)
+  withr::local_seed(1, .rng_kind = "L'Ecuyer-CMRG", .rng_normal_kind = "Ahrens-Dieter")
+  withr::defer(RNGkind("default", "default"), priority = "last")
+  before <- .Random.seed
+  expect_identical(lapply(list("weibull", normal_varying("mean")), at), usual)
+  expect_identical(.Random.seed, before)
+  rm(".Random.seed", envir = globalenv())
+  at(normal_varying("mean"))
+  expect_false(exists(".Random.seed", globalenv()))
+  expect_identical(RNGkind()[1:2], c("L'Ecuyer-CMRG", "Ahrens-Dieter"))
+})
