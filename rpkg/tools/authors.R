@@ -1,4 +1,12 @@
-# Writes inst/AUTHORS from the manifests of the bundled crates.
+# Writes inst/AUTHORS from the licences and manifests of the bundled crates.
+
+# The copyright notices in a crate's licence files, without the templates that some licences show.
+copyright_notices <- function(folder) {
+  files <- list.files(folder, "^(LICEN[CS]E|COPYRIGHT)", full.names = TRUE)
+  lines <- trimws(unlist(lapply(files[!dir.exists(files)], readLines, encoding = "UTF-8", warn = FALSE)))
+  notices <- grep("^Copyright .*[0-9]{4}.*[[:alpha:]]", lines, value = TRUE)
+  unique(gsub(" *<.*>| or$", "", notices))
+}
 
 describe_crate <- function(manifest) {
   text <- paste(readLines(manifest, encoding = "UTF-8"), collapse = "\n")
@@ -7,11 +15,15 @@ describe_crate <- function(manifest) {
     value <- regmatches(text, regexec(pattern, text))[[1]][2]
     gsub("\"| *<.*>", "", unlist(regmatches(value, gregexpr("\"[^\"]*\"", value))))
   }
-  authors <- field("authors")
-  if (!length(authors)) {
-    authors <- paste("The", field("name"), "developers")
+  credits <- c(
+    copyright_notices(dirname(manifest)),
+    if (length(field("authors"))) paste("Authors:", toString(field("authors")))
+  )
+  if (!length(credits)) {
+    credits <- paste("It names no author. Its contributors are listed at", field("repository"))
   }
-  sprintf("%s %s (%s): %s", field("name"), field("version"), field("license"), toString(authors))
+  heading <- sprintf("%s %s (%s)", field("name"), field("version"), field("license"))
+  paste(c(heading, credits), collapse = "\n  ")
 }
 
 crates <- vapply(Sys.glob("src/rust/vendor/*/Cargo.toml"), describe_crate, "")
