@@ -144,11 +144,10 @@ group_scene <- function(x, title, ylab) {
   )
   labels <- do.call(paste, unname(groups$keys[shown, , drop = FALSE]))
   if (is_comparison(groups)) {
-    scene$xlab <- "Family, with its AIC less the best"
+    scene$title <- paste0(title, ", with each AIC less the best")
     behind <- (x$AIC - min(groups$table$AIC, Inf, na.rm = TRUE))[match(shown, groups$group)]
-    labels <- paste0(labels, "\n", ifelse(is.na(behind), "", sprintf("%.1f", behind)))
+    labels <- paste0(labels, ifelse(is.na(behind), "", sprintf(" +%.1f", behind)))
   }
-  at <- unique(round(seq(1, length(shown), length.out = min(length(shown), 30L))))
-  scene$xticks <- stats::setNames(at, labels[at])
+  scene$xticks <- category_ticks(labels)
   scene
 }

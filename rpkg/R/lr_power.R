@@ -84,19 +84,16 @@ power_scene <- function(x) {
   x <- plain_table(x)[order(x[[name]]), ]
   keys <- x[setdiff(names(x), c(name, "power", "se"))]
   curves <- unname(split(x, row_keys(c(keys, list(0)))))
-  layers <- lapply(curves, function(curve) {
-    layer(if (nrow(curve) > 1L) "line" else "point", "main", x = curve[[name]], y = curve$power)
-  })
-  varying <- Filter(function(column) length(unique(column)) > 1L, keys)
-  if (length(curves) %in% 2:8) {
-    layers <- c(layers, Map(function(curve, share) {
-      at <- curve[which.min(abs(curve$power - share)), ]
-      layer("text", "accent", x = at[[name]], y = at$power, label = do.call(paste, unname(at[names(varying)])))
-    }, curves, seq(0.3, 0.8, length.out = length(curves))))
-  }
+  colours <- if (length(curves) %in% 2:length(series)) series[seq_along(curves)]
+  layers <- Map(function(curve, colour) {
+    layer(if (nrow(curve) > 1L) "line" else "point", colour, x = curve[[name]], y = curve$power)
+  }, curves, colours %||% "main")
   titles <- list(
     "Power", c(shift = "Shift (standard deviations)", ratio = "Ratio to the background")[[name]],
     "Chance of an alarm"
   )
-  do.call(new_scene, c(titles, layers, list(layer("hline", "muted", y = 0:1))))
+  scene <- do.call(new_scene, c(titles, layers, list(layer("hline", "muted", y = 0:1))))
+  varying <- names(Filter(function(column) length(unique(column)) > 1L, keys))
+  label <- function(curve) toString(paste(varying, vapply(curve[1, varying, drop = FALSE], format, "")))
+  with_key(scene, if (length(colours)) vapply(curves, label, ""), colours)
 }

@@ -19,26 +19,20 @@ probability_scene <- function(spec) {
   height <- function(p) (if (log) base::log else identity)(quantiles(spec, p))
   span <- stats::qlogis(range(seen[seen < 1], 0.05, if (max(seen) > 0.05) 0.5, if (length(ages)) 0.9)) + c(-0.4, 0.4)
   grid <- stats::plogis(seq(span[1], span[2], length.out = 60L))
-  curve <- function(spec, colour, label) {
-    x <- quantiles(spec, grid)
-    list(
-      layer("line", colour, x = x, y = height(grid)),
-      if (length(label)) layer("text", colour, x = x[56], y = height(grid[56]), label = label)
-    )
-  }
-  colours <- if (length(groups) == 1L) "main" else series[seq_along(groups)]
+  curve <- function(spec, colour) list(layer("line", colour, x = quantiles(spec, grid), y = height(grid)))
+  is_one <- length(groups) == 1L
   layers <- Map(function(group, points, colour) {
-    c(paper_layers(points, height, colour), curve(group$spec, if (length(groups) == 1L) "accent" else colour, group$label))
-  }, groups, positions, colours)
-  aged <- Map(function(age, colour) {
-    curve(replace(spec, "age", age), colour, paste("age", plain_numbers(age)))
-  }, ages, series[seq_along(ages)])
+    c(paper_layers(points, height, colour), curve(group$spec, if (is_one) "accent" else colour))
+  }, groups, positions, if (is_one) "main" else series[seq_along(groups)])
+  labels <- c(unlist(lapply(groups[!is_one], `[[`, "label")), sprintf("age %s", plain_numbers(ages)))
+  colours <- rep_len(series, length(labels))
+  aged <- Map(function(age, colour) curve(replace(spec, "age", age), colour), ages, utils::tail(colours, length(ages)))
   scene <- do.call(new_scene, c(
     list(paper_title(spec), value_label(spec, paper_axis(spec, groups)), "Percent at or below"),
     unlist(c(layers, aged), FALSE), list(log = if (log) "x" else "")
   ))
   scene$yticks <- percent_ticks(range(grid), height)
-  scene
+  with_key(scene, labels, colours)
 }
 
 paper_axis <- function(spec, groups) {

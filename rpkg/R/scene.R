@@ -24,6 +24,28 @@ layer <- function(kind, colour, ..., shape = 16) {
   list(kind = kind, colour = ink[[colour]], shape = shape, data = data[finite, , drop = FALSE])
 }
 
+scene_extent <- function(scene, axis) {
+  columns <- paste0(axis, c("", "min", "max"))
+  range(unlist(lapply(scene$layers, function(layer) layer$data[names(layer$data) %in% columns])))
+}
+
+# Names the curves in their own `colours`, in the lower right corner, which rising curves leave free.
+with_key <- function(scene, labels, colours) {
+  y <- scene_extent(scene, "y")
+  places <- y[1] + diff(y) * (0.065 * rev(seq_along(labels)) - 0.03)
+  entry <- function(label, colour, y) layer("text", colour, x = scene_extent(scene, "x")[2], y = y, label = label)
+  scene$layers <- c(scene$layers, unname(Map(entry, labels, colours[seq_along(labels)], places)))
+  scene
+}
+
+# Names for the whole places from 1, or for some of them if they are many.
+category_ticks <- function(labels) {
+  at <- unique(round(seq(1, length(labels), length.out = min(length(labels), 30L))))
+  stats::setNames(at, labels[at])
+}
+
+is_crowded <- function(ticks) length(ticks) * max(nchar(names(ticks)), 0) > 40
+
 # 200 and 5,000, not 2e+02, for as long as that is short.
 plain_numbers <- function(x) {
   vapply(x, function(value) {
@@ -37,25 +59,27 @@ plain_ticks <- function(at) {
   stats::setNames(at, plain_numbers(at))
 }
 
-draw_base <- function(scene, ...) {
-  extent <- function(columns) {
-    range(unlist(lapply(scene$layers, function(layer) layer$data[names(layer$data) %in% columns])))
+draw_axis <- function(side, ticks, size) {
+  if (side == 1L && is_crowded(ticks)) {
+    graphics::axis(side, ticks, FALSE)
+    below <- graphics::grconvertY(-0.04, "npc")
+    graphics::text(ticks, below, names(ticks), srt = 40, adj = 1, xpd = NA, cex = 0.9 * size)
+  } else {
+    shown <- ticks %||% plain_ticks(graphics::axTicks(side))
+    graphics::axis(side, shown, names(shown), cex.axis = size, las = as.integer(!is.null(ticks)))
   }
+}
+
+draw_base <- function(scene, ...) {
   frame <- list(
-    x = extent(c("x", "xmin", "xmax")), y = extent(c("y", "ymin", "ymax")), type = "n",
-    log = scene$log, main = scene$title, xlab = scene$xlab, ylab = scene$ylab, bty = "l",
+    x = scene_extent(scene, "x"), y = scene_extent(scene, "y"), type = "n",
+    log = scene$log, main = scene$title, xlab = if (is_crowded(scene$xticks)) "" else scene$xlab, ylab = scene$ylab, bty = "l",
     font.main = 1, cex.main = 1, cex.axis = 0.85, xaxt = "n", yaxt = "n"
   )
   frame <- utils::modifyList(frame, list(...))
   do.call(graphics::plot, frame)
   for (side in which(!c("xaxt", "yaxt") %in% ...names() & !isFALSE(frame$axes))) {
-    ticks <- scene[[c("xticks", "yticks")[side]]] %||% plain_ticks(graphics::axTicks(side))
-    is_named <- !is.null(scene[[c("xticks", "yticks")[side]]])
-    graphics::axis(
-      side, ticks, names(ticks), cex.axis = frame$cex.axis * if (is_named) 0.85 else 1,
-      gap.axis = if (is_named) 0.1 else NA, las = as.integer(is_named),
-      padj = if (any(grepl("\n", names(ticks)))) 0.5 else NA
-    )
+    draw_axis(side, scene[[c("xticks", "yticks")[side]]], frame$cex.axis)
   }
   for (layer in scene$layers) {
     data <- layer$data
@@ -64,7 +88,7 @@ draw_base <- function(scene, ...) {
     switch(layer$kind,
       line = graphics::lines(data$x, data$y, col = colour, lwd = 2),
       point = graphics::points(data$x, data$y, col = colour, pch = layer$shape),
-      text = graphics::text(data$x, data$y, data$label, col = colour, cex = 0.8, adj = c(-0.1, 1.2), xpd = NA),
+      text = graphics::text(data$x, data$y, data$label, col = colour, cex = 0.8, adj = 1),
       polygon = graphics::polygon(data$x, data$y, col = fill, border = NA),
       ribbon = graphics::polygon(
         c(data$x, rev(data$x)), c(data$ymin, rev(data$ymax)), col = fill, border = NA
@@ -93,7 +117,7 @@ draw_ggplot <- function(scene) {
     switch(layer$kind,
       line = ggplot2::geom_line(mapping, data, colour = colour),
       point = ggplot2::geom_point(mapping, data, colour = colour, shape = layer$shape),
-      text = ggplot2::geom_text(mapping, data, colour = colour, size = 3, hjust = -0.1, vjust = 1.2),
+      text = ggplot2::geom_text(mapping, data, colour = colour, size = 3, hjust = 1),
       polygon = ggplot2::geom_polygon(mapping, data, fill = colour, alpha = 0.22),
       ribbon = ggplot2::geom_ribbon(mapping, data, fill = colour, alpha = 0.22),
       range = ggplot2::geom_linerange(mapping, data, colour = colour, alpha = 0.5, linewidth = 1.5),
@@ -114,5 +138,6 @@ draw_ggplot <- function(scene) {
   ggplot2::ggplot() +
     geoms +
     scales +
+    list(if (is_crowded(scene$xticks)) ggplot2::guides(x = ggplot2::guide_axis(angle = 40))) +
     ggplot2::labs(title = scene$title, x = scene$xlab, y = scene$ylab)
 }
