@@ -1,4 +1,5 @@
-export PATH := $(PATH):$(HOME)/.cargo/bin
+# rustup's Rust comes first, since the cross targets install Debian's beside it.
+export PATH := $(HOME)/.cargo/bin:$(PATH)
 # The package is installed under build/, never into the user's own library.
 export R_LIBS := $(CURDIR)/build/library$(if $(R_LIBS),:$(R_LIBS))
 export LRPREDICT_TARGET_DIR := $(CURDIR)/target/r
@@ -6,7 +7,8 @@ export LRPREDICT_TARGET_DIR := $(CURDIR)/target/r
 BINDINGS := --manifest-path rpkg/src/rust/Cargo.toml
 TARBALL := lrpredict_$(shell sed -n 's/^Version: //p' rpkg/DESCRIPTION).tar.gz
 
-.PHONY: demo test install setup lint test-rust test-r tarball check test-install bench studies man site
+.PHONY: demo test install setup lint test-rust test-r tarball check test-install test-arm check-windows
+.PHONY: bench studies man site
 .NOTPARALLEL:
 
 demo: install
@@ -28,6 +30,7 @@ lint: setup install
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo clippy --locked --all-targets $(BINDINGS) --target-dir $(LRPREDICT_TARGET_DIR) -- -D warnings
 	Rscript scripts/lint.R
+	Rscript scripts/coverage_tables.R check
 
 test-rust:
 	cargo test --locked
@@ -47,12 +50,21 @@ check: tarball
 test-install: setup
 	sh scripts/test-install.sh
 
+test-arm:
+	sh scripts/cross.sh arm
+
+check-windows:
+	sh scripts/cross.sh windows
+
 bench: install
+	@sh scripts/setup.sh bench
 	cargo bench --locked --bench kernels
 	Rscript benches/calls.R
 
 studies: install
+	@sh scripts/setup.sh bench
 	Rscript scripts/studies.R $(STUDIES)
+	Rscript scripts/coverage_tables.R
 
 man: setup install
 	Rscript -e 'roxygen2::roxygenise("rpkg", load_code = "installed")'

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs what a make target needs on Debian or Ubuntu, and elsewhere says what to install.
-# Usage: setup.sh run|test
+# Usage: setup.sh run|test|bench|cross
 set -e
 PATH="$PATH:$HOME/.cargo/bin"
 
@@ -23,7 +23,16 @@ if [ "$1" = test ]; then
   done
 fi
 
+if [ "$1" = bench ]; then
+  packages="$packages MASS lme4 evd"
+fi
+
 missing=""
+if [ "$1" = cross ]; then
+  for package in rustc-web cargo-web rust-web-src qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross; do
+    dpkg -s "$package" >/dev/null 2>&1 || missing="$missing $package"
+  done
+fi
 for tool in $tools; do
   command -v "${tool%:*}" >/dev/null || missing="$missing ${tool#*:}"
 done
