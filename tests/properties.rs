@@ -3,7 +3,7 @@
 mod common;
 
 use approx::assert_relative_eq;
-use common::{LIVES, continuous_families, ends, family, request};
+use common::{LIVES, LOOSE_FAMILIES, continuous_families, ends, family, request};
 use lrpredict::{
     Control, Counts, Error, Family, Fleet, Measurements, Method, Prediction, Sample, Side, Target,
 };
@@ -116,6 +116,47 @@ proptest! {
         let zeta =
             Measurements::new(family, Sample::censored(&x, &upper)).statistic(&grid).unwrap();
         prop_assert!(zeta.windows(2).all(|pair| pair[0] < pair[1]), "{zeta:?}");
+    }
+
+    #[test]
+    fn extremes_have_a_statistic_that_rises_in_its_tails_in_any_unit(
+        name in select(&LOOSE_FAMILIES[..3]),
+        x in prop::collection::vec(0.01..0.99_f64, 15..40),
+    ) {
+        let zeta = |unit: f64| {
+            let values = Vec::from_iter(x.iter().map(|u| -u.ln() * unit));
+            let grid = Vec::from_iter((-8..12).map(|k| 1.5_f64.powi(k) * unit));
+            Measurements::new(family(name), Sample::new(&values)).statistic(&grid).unwrap()
+        };
+        let plain = zeta(1.0);
+        let rises = |pair: &[f64]| pair[0] < pair[1] || pair[0].abs() < 1.0;
+        prop_assert!(plain.windows(2).all(rises), "{plain:?}");
+        for (scaled, plain) in zeta(1e-150).into_iter().zip(plain) {
+            assert_relative_eq!(scaled, plain, epsilon = 1e-6, max_relative = 1e-6);
+        }
+    }
+
+    #[test]
+    fn hostile_extremes_and_ranks(
+        name in select(&LOOSE_FAMILIES[..]),
+        x in prop::collection::vec(hostile(), 4..9),
+        request in any_request(),
+    ) {
+        let analysis = Measurements::new(family(name), Sample::new(&x));
+        assert_ordered_or_explained(analysis.predict(&request), false);
+    }
+
+    #[test]
+    fn hostile_overdispersed_counts(
+        name in select(vec!["negbin", "betabinomial"]),
+        x in prop::collection::vec(select(vec![0.0, 0.0, 1.0, 2.0, 7.0, 40.0, 1e15]), 0..7),
+        size in select(vec![1.0, 40.0, 40.0, 1e15]),
+        new_size in hostile(),
+        request in any_request(),
+    ) {
+        let (sizes, new_sizes) = ([size], [new_size]);
+        let analysis = Counts::new(family(name), &x, &sizes, &new_sizes);
+        assert_ordered_or_explained(analysis.predict(&request), false);
     }
 
     #[test]
@@ -249,8 +290,9 @@ proptest! {
         let plain = lower == upper && target == Target::Next && age.or(fixed).is_none();
         let sound = plain && distinct.len() >= 3 && lower.iter().all(is_ordinary);
         // Hundreds of fits then fail far out in a tail, which ends in an error but takes seconds.
-        prop_assume!(request.method != Method::Integrated || age.is_none() || is_ordinary_request(&request));
-        assert_ordered_or_explained(analysis.predict(&request), sound && is_ordinary_request(&request));
+        let is_usual = is_ordinary_request(&request);
+        prop_assume!(request.method != Method::Integrated || age.is_none() || is_usual);
+        assert_ordered_or_explained(analysis.predict(&request), sound && is_usual);
     }
 
     #[test]
@@ -262,7 +304,8 @@ proptest! {
         request in any_request(),
     ) {
         let is_count = |x: &f64| is_ordinary(x) && x.fract() == 0.0;
-        let sound = !x.is_empty() && x.iter().chain([&size, &new_size]).all(is_count) && x.iter().all(|&x| x <= size);
+        let sound = !x.is_empty() && x.iter().chain([&size, &new_size]).all(is_count)
+            && x.iter().all(|&x| x <= size);
         assert_ordered_or_explained(
             Counts::new(family(name), &x, &[size], &[new_size]).predict(&request),
             sound && is_ordinary_request(&request),
@@ -288,8 +331,9 @@ proptest! {
                 &[horizon],
             )
             .predict(&request),
-            name == "exponential" && !rows.is_empty() && is_ordinary_request(&request) && weights.iter().all(is_ordinary)
-                && upper.iter().any(|end| end.is_finite()) && lower.iter().chain([&horizon]).all(is_ordinary),
+            name == "exponential" && !rows.is_empty() && is_ordinary_request(&request)
+                && weights.iter().all(is_ordinary) && upper.iter().any(|end| end.is_finite())
+                && lower.iter().chain([&horizon]).all(is_ordinary),
         );
     }
 }

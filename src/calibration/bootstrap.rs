@@ -49,6 +49,10 @@ pub fn count_offer<'a>(statistic: CountStatistic<'a>, question: Question<'a>) ->
         .in_blocks(block(question))
 }
 
+pub fn is_steady(request: &Request, level: Probability) -> bool {
+    depth(request.replicates, request.tail(level)) >= STEADY_DEPTH
+}
+
 /// The seed, once it is known that B can reach every level.
 pub fn check(request: &Request) -> Result<u64> {
     for level in request.probabilities() {
@@ -57,7 +61,8 @@ pub fn check(request: &Request) -> Result<u64> {
             refuse!(
                 Argument,
                 "`B` is {}, too small for `level` {}. It needs at least {} replicates, and ten \
-                 times that for a steady bound. Raise `B`, or leave it out and use `method` \"integrated\".",
+                 times that for a steady bound. Raise `B`, or leave it out and use `method` \
+                 \"integrated\".",
                 request.replicates,
                 show(level.below),
                 show(((1.0 - ROUNDING_ALLOWANCE) / tail - 1.0).ceil())

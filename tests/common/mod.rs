@@ -13,8 +13,15 @@ pub fn family(name: &str) -> &'static Family {
     Family::named(name).unwrap()
 }
 
+/// A few values fix these too loosely for two fits to agree to many digits, or do not fix them.
+pub const LOOSE_FAMILIES: [&str; 4] = ["gev", "gpd", "weibull3", "nonparametric"];
+
 pub fn continuous_families() -> Vec<&'static Family> {
-    Family::all().iter().copied().filter(|family| !family.is_count()).collect()
+    Family::all()
+        .iter()
+        .copied()
+        .filter(|family| !family.is_count() && !LOOSE_FAMILIES.contains(&family.name()))
+        .collect()
 }
 
 pub fn request(levels: &[f64], side: Side, method: Method, replicates: usize) -> Request {

@@ -62,10 +62,14 @@ pub fn block(model: &dyn Simulate, question: Question) -> usize {
 
 /// Where the data's own ζ is not monotone, it gives way to the plain bootstrap.
 pub fn offer<'a>(model: &'a dyn Continuous, question: Question<'a>) -> Offer<'a> {
+    // The plain bootstrap has no shares and no deep tails. There each replicate that falls is
+    // scanned.
+    let is_steady = |level| bootstrap::is_steady(question.request, level);
+    let can_give_way =
+        question.plan.share.is_none() && question.request.probabilities().all(is_steady);
     let law = move |points: Range<usize>| -> Result<Box<dyn StatisticLaw + 'a>> {
         for point in points.clone().filter(|_| !model.is_monotone()) {
-            // A share has no plain bootstrap, and its replicates are scanned instead.
-            if question.plan.share.is_none() && !Curve::new(model, point)?.is_unimodal() {
+            if can_give_way && !Curve::new(model, point)?.is_unimodal() {
                 return Ok(Box::new(bootstrap::Bootstrap::new(model, question, points)?));
             }
         }

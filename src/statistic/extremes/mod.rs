@@ -22,6 +22,9 @@ use solver::{Fit, Future, Solver};
 
 /// A shape this near a bound rests on it.
 const ON_BOUND: f64 = 1e-7;
+/// With a shape this far on the short-tailed side, the density meets its end with an infinite
+/// slope.
+const ABRUPT: f64 = 0.5;
 /// With fewer values the likelihood grows without end as the scale shrinks.
 const LEAST_UNITS: usize = 5;
 /// The statistic is infinite this many scales out, where fits lose their digits.
@@ -130,7 +133,8 @@ pub fn fit(problem: &Problem, tail: &'static Tail) -> Result<Model<'static>> {
     {
         refuse!(
             Data,
-            "`x` is {} at position {}, under the threshold of {}. Keep the values above it, or give it as `fixed = list(threshold = )`.",
+            "`x` is {} at position {}, under the threshold of {}. Keep the values above it, or \
+             give it as `fixed = list(threshold = )`.",
             show(row.lower),
             row.position + 1,
             show(threshold.unwrap_or(0.0))
@@ -139,7 +143,8 @@ pub fn fit(problem: &Problem, tail: &'static Tail) -> Result<Model<'static>> {
     if tally.units < LEAST_UNITS as f64 {
         refuse!(
             Data,
-            "This family needs at least {LEAST_UNITS} observations to show its shape, but `x` has {}. Collect more data or use a simpler family.",
+            "This family needs at least {LEAST_UNITS} observations to show its shape, but `x` has \
+             {}. Collect more data or use a simpler family.",
             tally.units
         );
     }
@@ -225,6 +230,12 @@ impl Continuous for Extremes {
             warnings: warnings.collect(),
             ..Estimates::on_axis(self.frame.axis, self.simulator.law(0))
         }
+    }
+
+    /// Where the density ends abruptly its mode hugs that end, and ζ can dip just past it.
+    fn is_monotone(&self) -> bool {
+        let Working { tail, law } = self.working;
+        ABRUPT > if tail.shapes.lower < 0.0 { -law.shape } else { law.shape }
     }
 
     fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {

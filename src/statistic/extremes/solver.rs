@@ -123,7 +123,8 @@ impl Solver {
         [eased, factor * inverse_scale, factor * shift]
     }
 
-    /// The maximum near `start`. If there is none, or the search is `thorough`, the best from several.
+    /// The maximum near `start`. If there is none, or the search is `thorough`, the best from
+    /// several.
     pub fn maximise(&mut self, start: [f64; 3], future: Future, thorough: bool) -> Result<Fit> {
         let shapes = self.tail.shapes;
         let others = STARTS.map(|share| {
