@@ -58,8 +58,9 @@ pub struct Measurements<'a> {
     pub target: Target,
     /// For a plan on means, the mean that each of its values is. Default: `Next`, a single value.
     pub each: Target,
-    /// For the nonparametric family, the order statistic to use, counted from the end. The request's
-    /// levels then give way to the one achieved. Default: the tightest that reaches each level.
+    /// For the nonparametric family, the order statistic to use, counted from the end. The
+    /// request's levels then give way to the one achieved. Default: the tightest that reaches each
+    /// level.
     pub rank: Option<u32>,
     /// How replicates are censored.
     pub censoring: Censoring,
@@ -195,7 +196,9 @@ impl<'a> Measurements<'a> {
         tally: &Tally,
     ) -> Question<'b> {
         Question::new(request, plan).integrating_if(|| {
-            self.each != Target::Next || is_large(self.sample, tally, self.regression.as_ref())
+            tally.late > 0.0
+                || self.each != Target::Next
+                || is_large(self.sample, tally, self.regression.as_ref())
         })
     }
 
@@ -283,7 +286,8 @@ impl<'a> Measurements<'a> {
         if self.is_nonparametric() {
             refuse!(
                 Unsupported,
-                "The nonparametric family has no likelihood and no fitted law, and its level needs no simulation. Choose another family for this."
+                "The nonparametric family has no likelihood and no fitted law, and its level needs \
+                 no simulation. Choose another family for this."
             );
         }
         if self.rank.is_some() {
@@ -416,12 +420,12 @@ impl<'a> Measurements<'a> {
 
 fn check_plain(problem: &Problem, name: &str, takes_censoring: bool) -> Result<()> {
     let (feature, takes_it): (_, fn(&Family) -> bool) = match problem.regression {
-        _ if problem.tally.late > 0.0 => ("late entry", Family::takes_covariates),
+        _ if problem.tally.late > 0.0 => ("late entry", Family::takes_censoring),
         _ if !problem.tally.is_complete() && !takes_censoring => {
-            ("censored data", Family::takes_censoring)
+            ("censored data", Family::takes_censored_sample)
         }
-        Some(_) => ("predictors", Family::takes_covariates),
-        None if !problem.ages.is_empty() => ("`age`", Family::takes_covariates),
+        Some(_) => ("predictors", Family::takes_censoring),
+        None if !problem.ages.is_empty() => ("`age`", Family::takes_censoring),
         None => return Ok(()),
     };
     refuse!(

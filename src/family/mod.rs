@@ -301,15 +301,15 @@ impl Family {
         self.count_law().is_some_and(CountLaw::has_trials)
     }
 
-    /// Whether it takes censored data.
-    pub fn takes_censoring(&self) -> bool {
-        self.takes_covariates()
+    /// Whether it takes one censored sample, if nothing more.
+    pub fn takes_censored_sample(&self) -> bool {
+        self.takes_censoring()
             || self.measured().is_some_and(|measured| measured.censoring)
             || matches!(self.kind, Kind::Ranks)
     }
 
-    /// Whether it is a continuous family that takes covariates, ages and late entry.
-    pub fn takes_covariates(&self) -> bool {
+    /// Whether it takes censored data, covariates, ages and late entry.
+    pub fn takes_censoring(&self) -> bool {
         self.measured().is_some_and(|measured| measured.regular)
     }
 

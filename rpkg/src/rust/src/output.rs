@@ -35,8 +35,8 @@ pub fn family(family: &Family) -> Robj {
         ("overdispersed", family.is_overdispersed().into()),
         ("positive", family.is_positive().into()),
         ("has_trials", family.has_trials().into()),
-        ("censoring", family.takes_censoring().into()),
-        ("predictors", (family.takes_covariates() || family.is_count()).into()),
+        ("censoring", family.takes_censored_sample().into()),
+        ("predictors", (family.takes_censoring() || family.is_count()).into()),
         ("fleets", family.models_fleets().into()),
     ])
 }
