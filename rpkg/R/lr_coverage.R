@@ -6,24 +6,30 @@
 #'
 #' @inheritParams lr_predict
 #' @param family The name of a built-in family. Or a result of [lr_predict()] or [lr_failures()],
-#'   to check that analysis at its fitted parameters, with its own sample size, predictors and
-#'   censoring; its level, side, method and `B` are then the defaults.
+#'   to check that analysis at its fitted parameters, with its own sample size, predictors,
+#'   censoring, batches and units at risk; its level, side, method and `B` are then the defaults.
 #' @param params The true parameters, as a list with the names in [lr_families()]. Every combination
 #'   of their values is run; a data frame gives the combinations itself. A location or scale that is
 #'   left out is 0 or 1.
 #' @param n Sample sizes. For binomial counts they are the trials, for Poisson counts the exposure,
-#'   and for a fleet its units.
+#'   for a fleet its units, and for batches their number.
 #' @param ... Arguments for some kinds of study, all given by name:
 #'   * `fixed`, `target`, `age`: as in [lr_predict()].
 #'   * `censored`: the shares of the sample to censor. `censoring` says how: `"time"` (default),
 #'     `"detection"` or `"failure"`.
-#'   * `new_size` (default `n`), `new_exposure` (default 1) and `correct`: for counts.
+#'   * `new_size` (default `n`), `new_exposure` (default 1) and `correct`: for pooled counts.
+#'   * `size` or `exposure` (default 1), and `new_size` or `new_exposure`: for `n` overdispersed
+#'     counts.
+#'   * `batch_sizes`, repeated as needed, and `correlation`, the share of the variance that lies
+#'     between batches: for a value from a new batch.
 #'   * `horizon` and `ages`, the cohorts' times in service: for a fleet. Optionally `shares`, the
 #'     cohorts' relative sizes, and `max_age`.
 #' @param method One or more methods of [lr_predict()] or [lr_failures()], or these rivals:
 #'   * `"calibration-bootstrap"` and `"direct-bootstrap"`, for one sample or a fleet;
 #'   * `"gpq-bootstrap"`, for a fleet;
-#'   * `"joint-sampling"`, the score interval for pooled counts.
+#'   * `"joint-sampling"`, the score interval for pooled counts;
+#'   * `"satterthwaite"`, for batches;
+#'   * `"fiducial"`, for a complete gamma sample.
 #' @param nsim The number of samples in each cell, unless they are enumerated.
 #' @param seed A whole number, or `NULL` to take one from R's stream. Every cell uses it, so methods
 #'   are compared on the same samples.
@@ -92,11 +98,7 @@ lr_coverage <- function(
     )
     c(request, nsim = check_whole(nsim, "nsim", 2, 1e7))
   })
-  draws <- !identical(cells[[1]]$spec$kind, "counts") ||
-    !is.null(cells[[1]]$spec$design %||% cells[[1]]$spec$target) ||
-    the$families[[cells[[1]]$spec$family]]$overdispersed ||
-    any(c("bootstrap", "integrated") %in% settings$method)
-  if (is.null(seed) && draws) {
+  if (is.null(seed) && is_random(cells[[1]]$spec, settings$method)) {
     seed <- new_seed()
     requests <- lapply(requests, replace, "seed", seed)
   }
@@ -109,6 +111,12 @@ lr_coverage <- function(
   table <- do.call(rbind, run_jobs(jobs, threads, check_flag(progress, "progress")))
   table$side <- settings$side
   structure(table, row.names = seq_len(nrow(table)), class = c("lr_coverage", "data.frame"))
+}
+
+# Pooled counts are enumerated, and then only a bootstrap draws.
+is_random <- function(spec, methods) {
+  spec$kind != "counts" || !is.null(spec$design %||% spec$target) ||
+    the$families[[spec$family]]$overdispersed || any(c("bootstrap", "integrated") %in% methods)
 }
 
 baseline_names <- c(

@@ -4,27 +4,39 @@
 #' units may have any mix of ages, and the cost follows failures and cohorts, not units.
 #'
 #' @inheritParams lr_predict
-#' @param x A [survival::Surv()] object. Right-censored units are those still in service, at their
-#'   present ages. Failures may be exact, left-censored or interval-censored.
-#' @param horizon The time ahead, in the units of `x`. Several horizons give one cumulative
-#'   forecast each; the level holds for each alone, not for all at once.
-#' @param family `"weibull"`, `"lognormal"`, `"loglogistic"`, `"frechet"` or `"exponential"`.
+#' @param x The field data: a [survival::Surv()] object, a chart from [lr_nevada()], a formula with
+#'   a `Surv()` response, or a [survival::survreg()] fit. Right-censored units are those still in
+#'   service, at their present ages. Failures may be exact, left-censored or interval-censored. With
+#'   late entry, `Surv(entry, exit, failed)`, give one row for each unit.
+#' @param horizon The time ahead, in the units of `x`. Several horizons give one forecast each; the
+#'   level holds for each alone, not for all at once.
+#' @param family `"weibull"`, `"lognormal"`, `"loglogistic"`, `"frechet"`, `"exponential"` or
+#'   `"gamma"`.
 #' @param ... Must be empty.
+#' @param data The data of a formula. `weights` and `in_service` are looked up there too.
 #' @param weights How many units each row stands for.
 #' @param max_age The age at which a unit's cover ends. Later failures are not counted.
-#' @param method `"limit"` uses the chi-square law, `"bootstrap"` simulates the fleet, and
-#'   `"plugin"` ignores the error of the fit and covers too little. With few failures the first two
-#'   each fall short on one side, so `"auto"` is `"outer"`: on each side, the outer of their bounds.
+#' @param in_service For each row, whether its survivors are still at risk. Units that were retired,
+#'   or lost to another failure mode, inform the fit but are not in the forecast.
+#' @param shipments Units that enter service during the forecast: a data frame with the `time` ahead
+#'   at which they do, their number of `units`, and any predictors of the formula.
+#' @param cumulative If `FALSE`, each row counts the failures since the horizon before it.
+#' @param method `"limit"` uses the chi-square law, `"bootstrap"` and `"integrated"` simulate the
+#'   fleet, and `"plugin"` ignores the error of the fit and covers too little. With few failures the
+#'   limit and the simulation each fall short on one side, so `"auto"` is `"outer"`: on each side,
+#'   the outer of their bounds. Unless `B` is given, its simulation is the integrated one, to 6% of
+#'   each tail, for large fleets and for those with any of predictors, late entry, `in_service`,
+#'   `shipments`, `cumulative = FALSE` or the gamma.
 #' @param fixed A known parameter, such as `list(shape = 2)` for the Weibull.
 #'
-#' @details A two-parameter family needs at least two failures; with a known shape, or the
-#'   exponential, one is enough. If no unit is left under cover the answer is exactly 0.
+#' @details With predictors, the result is one bound on the total of all units. A two-parameter
+#'   family needs at least two failures. With a known Weibull shape, or the exponential, even a
+#'   fleet with no failure has an upper bound. If no unit is left under cover the answer is exactly
+#'   0.
 #'
 #'   With about five failures, a 95% lower bound covers about 0.94 and an upper bound about 0.97.
-#'   [lr_coverage()] measures this for your own fleet.
-#'
-#'   Every right-censored unit counts as in service. Units that were retired cannot be told apart
-#'   from them, so with retirements the forecast is too high.
+#'   [lr_coverage()] measures this for your own fleet, and [lr_compare()] shows how much the
+#'   forecast rests on the family.
 #' @return An `lr_prediction` with one row for each horizon and level; see [lr_predict()].
 #'   `estimate` is the expected number of failures.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)

@@ -21,8 +21,9 @@
 #'   hull of the region, with a warning.
 #'
 #'   The functions run on R's own thread, some hundreds of times for each replicate, so try a small
-#'   `B` first. An error in one of them comes back with the class `lrpredict_error_callback`. Their
-#'   warnings are muffled, since the search tries impossible parameters.
+#'   `B` first. They draw from R's default generator, seeded for the call, whatever [RNGkind()] is.
+#'   An error in one of them comes back with the class `lrpredict_error_callback`. Their warnings
+#'   are muffled, since the search tries impossible parameters.
 #' @return An object of class `lr_family`, for the `family` argument of [lr_predict()].
 #' @examples
 #' inverse_gaussian <- lr_family(

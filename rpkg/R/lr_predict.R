@@ -5,35 +5,43 @@
 #'
 #' @param x The data. One of:
 #'   * numbers: a vector, time series, one-column matrix or data frame, `difftime` or `units`;
-#'   * a [survival::Surv()] object with right, left or interval censoring;
-#'   * a formula, whose response may be either of these;
-#'   * a fit from [lm()], [glm()] or [survival::survreg()].
+#'   * a [survival::Surv()] object with right, left or interval censoring, or with late entry as
+#'     `Surv(entry, exit, failed)`; see also [as_censored()] and [lr_nevada()];
+#'   * a formula, whose response may be either of these, and which may have one `(1 | batch)`;
+#'   * a fit from [lm()], [glm()], `MASS::glm.nb()`, `lme4::lmer()` or [survival::survreg()].
 #' @param family A name from [lr_families()], in any case and with or without hyphens, or an
 #'   [lr_family()]. With a formula it may also be a [stats::family] object.
 #' @param ... Arguments for some kinds of data, all given by name:
 #'   * `age`: predict the failure time of a unit that has survived to this age. Several ages give
 #'     several rows.
-#'   * `size`, `new_size`: the binomial trials behind each count, and behind the future one.
-#'   * `exposure`, `new_exposure`: the same for Poisson counts. Both default to 1.
-#'   * `correct`: for counts, whether the `"limit"` and `"bootstrap"` regions are joined with the
-#'     continuity-corrected ones. The default is `TRUE`.
+#'   * `size`, `new_size`: the trials behind each binomial or beta-binomial count, and behind the
+#'     future one.
+#'   * `exposure`, `new_exposure`: the same for Poisson and negative binomial counts. Both default
+#'     to 1.
+#'   * `correct`: for binomial and Poisson counts, whether the `"limit"` and bootstrap regions are
+#'     joined with the continuity-corrected ones, as they are by default. Giving it makes `"auto"`
+#'     mean `"limit"`.
 #'   * `data`, `newdata`: the data of a formula, and the rows to predict at. Without `newdata`, the
 #'     data's own rows are used.
-#'   * `link`: for a gamma formula, `"log"` (default), `"inverse"` or `"identity"`; for a binomial
-#'     one, `"logit"` (default), `"probit"` or `"cloglog"`.
+#'   * `link`: for a gamma formula, `"log"` (default), `"inverse"` or `"identity"`; for one of
+#'     trials, `"logit"` (default), `"probit"` or `"cloglog"`.
 #'   * `new_weights`: the precision weights of the new values, for a weighted `lm` fit.
+#'   * `by`: the names of columns of `data`, or a group for each value; see Groups.
+#'   * `rank`: for the nonparametric family, the order statistic to use, counted from the end.
+#'     `level` in the result is then the level achieved.
 #' @param level The coverage probability. Several levels share one set of replicates.
 #' @param side `"two-sided"`, `"lower"` or `"upper"`. The open end of a one-sided result is the end
 #'   of the support.
 #' @param equal_tails If `FALSE`, the two bounds have equal likelihood ratio, not equal tails.
 #' @param method The calibration; see Methods.
-#' @param B The number of bootstrap replicates, if the method draws any.
+#' @param B The number of bootstrap replicates, if the method draws any. If it is left out, the
+#'   integrated bootstrap chooses its own.
 #' @param seed A whole number. `NULL` takes one from R's stream, so [set.seed()] works. A given
 #'   seed, or a method that draws nothing, leaves R's stream alone.
 #' @param fixed A known parameter: `list(sd = )` for the normal, `list(sdlog = )` for the lognormal,
-#'   `list(shape = )` for the gamma and the Weibull.
-#' @param target What to predict: `NULL` for the next value, or [mean_of()], [geomean_of()] or
-#'   [at_least()].
+#'   `list(shape = )` for the gamma and the Weibull, `list(threshold = )` for the GPD (default 0).
+#' @param target What to predict: `NULL` for the next value, or a mean, a retesting plan or a share
+#'   of all future values; see [targets].
 #' @param weights Frequency counts. With a formula they are looked up in `data`.
 #' @param censoring How bootstrap samples are censored; see Censoring.
 #' @param na.rm Whether to drop missing values. The printed result says how many were dropped.
@@ -41,39 +49,62 @@
 #'   otherwise takes every core. It never changes a result.
 #'
 #' @section Methods:
-#' `"auto"` takes the first of these that applies, except that counts take `"limit"`.
+#' `"auto"` takes the first of these that applies.
 #'
 #' | `method` | Applies to | `guarantee` |
 #' |---|---|---|
-#' | `"exact"` | closed forms; normal and lognormal plans | `exact` |
-#' | `"conditional"` | a complete gamma sample, with one side or equal tails | `approximate` |
-#' | `"conditional"` | pooled counts | `conservative` |
-#' | `"bootstrap"` | everything | `exact-mc` for a pivot, else `approximate` |
-#' | `"limit"` | everything; the large-sample law | `approximate` |
-#' | `"plugin"` | everything but `equal_tails = FALSE`; covers too little | `approximate` |
+#' | `"exact"` | closed forms; normal and lognormal targets | `exact` |
+#' | `"exact"` | the nonparametric family | `conservative`; `exact` with `rank` and no ties |
+#' | `"conditional"` | pooled binomial and Poisson counts | `conservative` |
+#' | `"conditional"` | a complete gamma sample; log and logit count regressions | `approximate` |
+#' | `"outer"` | probit and cloglog regressions: the wider of the last two | `approximate` |
+#' | `"bootstrap"` | every model | `exact-mc` for a pivot, else `approximate` |
+#' | `"integrated"` | every model | the same |
+#' | `"limit"` | all but `share_of()`; the large-sample law | `approximate` |
+#' | `"plugin"` | every model; fitted quantiles, which cover too little | `approximate` |
 #'
-#' Each tail of the gamma's conditional 95% bound was within 0.001 of nominal in simulations with
-#' `n` from 3 to 10 and shapes from 0.01 to 10,000.
+#' `"conditional"`, `"outer"` and `"plugin"` need one side or equal tails, and without those
+#' binomial and Poisson counts take `"limit"`.
+#'
+#' `"integrated"` is the bootstrap with the future value integrated out, which makes it far
+#' steadier. It draws until each tail probability is known to 2% of itself. Its cap is from 2000 to
+#' 500,000 replicates, by the cost of one, and the result says if it stopped there. Unless `B` is
+#' given it takes the bootstrap's place for a tail under 0.005; for over 500 distinct rows or 5000
+#' values; for overdispersed counts, batches, late entry and the families of extremes; and for
+#' California plans, plans on means or counts, and `share_of()`.
 #'
 #' `exact-mc` means that the only error is the simulation's, which [summary()] reports. The
 #' statistic is a pivot for complete data from a location-scale family (on the log scale for the
 #' Weibull, Frechet and loglogistic), and for one such sample stopped at a failure number. Every
-#' guarantee assumes that the family is right: check it with `plot(result, "probability")`. To
-#' measure an approximate one for your data, use [lr_coverage()].
+#' guarantee assumes that the family is right: check it with `plot(result, "probability")` and
+#' [lr_compare()]. To measure an approximate one for your data, use [lr_coverage()].
 #'
 #' @section Censoring:
 #' With `"failure"`, bootstrap samples stop at the same failure number as the data. With `"time"`,
 #' a censored unit keeps its limit, an observed one draws a limit from the Kaplan-Meier estimate of
 #' the limits, and inspected units keep their schedule. `"auto"` means `"failure"` when every
-#' censored unit sits at the last failure time.
+#' censored unit sits at the last failure time, and only one failure does.
+#'
+#' With no failure at all, the exponential and the Weibull with a known shape still bound life from
+#' below. The nonparametric family takes censored values where their order is known.
 #'
 #' @section Regression:
-#' The location of `y`, or of `log(y)` for a positive family, is linear in the predictors. Gamma,
-#' Poisson and binomial models are generalized linear models. The weights of an `lm` fit are
-#' precision weights; all other weights are frequencies. A row of `newdata` with a missing value
-#' gives a row of `NA`. For a predicted count below about 10, the default `"limit"` lower bound can
-#' cover too little; `"bootstrap"` does better. Features of a fit that cannot be honoured, such as
-#' strata or a quasi family, are refused.
+#' The location of `y`, or of `log(y)` for a positive family, is linear in the predictors. Gamma and
+#' count models are generalized linear models. The weights of an `lm` fit are precision weights; all
+#' other weights are frequencies. A row of `newdata` with a missing predictor gives a row of `NA`.
+#' Features of a fit that cannot be honoured, such as strata or a quasi family, are refused.
+#'
+#' @section Batches:
+#' `(1 | batch)` gives each batch of complete normal or lognormal data a random effect. A row of
+#' `newdata` that names an observed batch predicts the next value in it. Any other row, and every
+#' row without `newdata`, predicts a value from a new batch; the column `batch_is` says which. A
+#' plan for new batches takes each of its values from another one.
+#'
+#' @section Groups:
+#' With `by`, each group gets the rows that its own call with the same seed would give. They start
+#' with the group's columns, and end with `n`, `censored` and `problem`. A group that cannot be
+#' analysed has `NA` and its reason in `problem`, where warnings go too. Rows of `newdata` that name
+#' a group go to that group alone. One group's rows are a result like any other.
 #'
 #' @return A data frame of class `lr_prediction` with one row for each level, within each row of
 #'   `newdata`, age or new size. Its columns are `estimate` (the fitted median; for counts, the
@@ -81,7 +112,7 @@
 #'   It is plain R data, and holds the data that it was made from.
 #' @references Tian, Q., Nordman, D. J. and Meeker, W. Q. (2021). *Constructing Prediction
 #'   Intervals Using the Likelihood Ratio Statistic.* arXiv:2109.13970.
-#' @seealso [summary.lr_prediction()], [plot.lr_prediction()], [lr_failures()], [lr_coverage()]
+#' @seealso [summary.lr_prediction()], [plot.lr_prediction()], [lr_assess()], [lr_failures()]
 #' @examples
 #' lr_predict(precip)
 #' lr_predict(rivers, "weibull", side = "upper", level = c(0.9, 0.99), seed = 1)
@@ -89,6 +120,11 @@
 #' # Counts
 #' lr_predict(7, "binomial", size = 50, new_size = 80)
 #' lr_predict(24, "poisson", exposure = 5, new_exposure = 1)
+#' lr_predict(discoveries, "negbin", seed = 1)
+#'
+#' # Groups and batches
+#' lr_predict(weight ~ 1, data = chickwts, by = "feed")
+#' lr_predict(Speed ~ (1 | Expt), data = morley, seed = 1)
 #'
 #' # Regression
 #' lr_predict(lm(dist ~ speed, cars), newdata = data.frame(speed = c(10, 20)))

@@ -7,8 +7,8 @@
 #' @param y The future values. With several rows of `newdata`, ages or horizons, give one value, or
 #'   one for each.
 #' @param ... Arguments for some kinds of data, as in [lr_predict()], except `correct`: the
-#'   statistic of a count has no continuity correction. With `horizon`, and optionally `max_age`,
-#'   it is the statistic of [lr_failures()].
+#'   statistic of a count has no continuity correction. With `horizon` it is the statistic of
+#'   [lr_failures()], and takes its arguments.
 #' @param signed If `TRUE`, the result is negative where `y` is below the point at which D is zero.
 #' @return A numeric vector. It is infinite where `y` is outside the support.
 #' @examples

@@ -4,6 +4,10 @@
 #' fitted parameters, the formulas of statistic and pivot, and for a bootstrap `B`, the seed, the
 #' redrawn replicates and the Monte Carlo standard error of each bound.
 #'
+#' If one sample strays from its family farther than 99% of that family's own samples do, the print
+#' says so. It leaves out an `estimate` that lies outside the bounds of a plan, since that is the
+#' median of one value. For several groups, `summary()` is [glance()].
+#'
 #' Rows of a result keep these details. A result that was edited, or bound to another by [rbind()],
 #' prints as a plain table; if the units differ, `rbind()` adds a column for them.
 #'
@@ -13,7 +17,7 @@
 #' @param ... For `print()`, passed to [print.data.frame()]. For `summary()`, must be empty.
 #' @return `print()` returns `x` invisibly. `summary()` returns a list with the `table` (which gains
 #'   `lower_se` and `upper_se` if they were simulated), `family`, `parameters`, `statistic`,
-#'   `pivot`, `B`, `seed`, `redrawn` and `warnings`.
+#'   `pivot`, `B`, `tail_error` (of the integrated bootstrap), `seed`, `redrawn` and `warnings`.
 #' @examples
 #' summary(lr_predict(precip, "weibull", seed = 1))
 #' @export

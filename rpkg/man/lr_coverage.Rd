@@ -22,22 +22,26 @@ lr_coverage(
 }
 \arguments{
 \item{family}{The name of a built-in family. Or a result of \code{\link[=lr_predict]{lr_predict()}} or \code{\link[=lr_failures]{lr_failures()}},
-to check that analysis at its fitted parameters, with its own sample size, predictors and
-censoring; its level, side, method and \code{B} are then the defaults.}
+to check that analysis at its fitted parameters, with its own sample size, predictors,
+censoring, batches and units at risk; its level, side, method and \code{B} are then the defaults.}
 
 \item{params}{The true parameters, as a list with the names in \code{\link[=lr_families]{lr_families()}}. Every combination
 of their values is run; a data frame gives the combinations itself. A location or scale that is
 left out is 0 or 1.}
 
 \item{n}{Sample sizes. For binomial counts they are the trials, for Poisson counts the exposure,
-and for a fleet its units.}
+for a fleet its units, and for batches their number.}
 
 \item{...}{Arguments for some kinds of study, all given by name:
 \itemize{
 \item \code{fixed}, \code{target}, \code{age}: as in \code{\link[=lr_predict]{lr_predict()}}.
 \item \code{censored}: the shares of the sample to censor. \code{censoring} says how: \code{"time"} (default),
 \code{"detection"} or \code{"failure"}.
-\item \code{new_size} (default \code{n}), \code{new_exposure} (default 1) and \code{correct}: for counts.
+\item \code{new_size} (default \code{n}), \code{new_exposure} (default 1) and \code{correct}: for pooled counts.
+\item \code{size} or \code{exposure} (default 1), and \code{new_size} or \code{new_exposure}: for \code{n} overdispersed
+counts.
+\item \code{batch_sizes}, repeated as needed, and \code{correlation}, the share of the variance that lies
+between batches: for a value from a new batch.
 \item \code{horizon} and \code{ages}, the cohorts' times in service: for a fleet. Optionally \code{shares}, the
 cohorts' relative sizes, and \code{max_age}.
 }}
@@ -46,7 +50,9 @@ cohorts' relative sizes, and \code{max_age}.
 \itemize{
 \item \code{"calibration-bootstrap"} and \code{"direct-bootstrap"}, for one sample or a fleet;
 \item \code{"gpq-bootstrap"}, for a fleet;
-\item \code{"joint-sampling"}, the score interval for pooled counts.
+\item \code{"joint-sampling"}, the score interval for pooled counts;
+\item \code{"satterthwaite"}, for batches;
+\item \code{"fiducial"}, for a complete gamma sample.
 }}
 
 \item{level}{The coverage probability. Several levels share one set of replicates.}
@@ -58,7 +64,8 @@ of the support.}
 
 \item{equal_tails}{If \code{FALSE}, the two bounds have equal likelihood ratio, not equal tails.}
 
-\item{B}{The number of bootstrap replicates, if the method draws any.}
+\item{B}{The number of bootstrap replicates, if the method draws any. If it is left out, the
+integrated bootstrap chooses its own.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's stream. Every cell uses it, so methods
 are compared on the same samples.}

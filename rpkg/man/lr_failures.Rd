@@ -9,8 +9,12 @@ lr_failures(
   horizon,
   family = "weibull",
   ...,
+  data = NULL,
   weights = NULL,
   max_age = Inf,
+  in_service = NULL,
+  shipments = NULL,
+  cumulative = TRUE,
   level = 0.95,
   side = "two-sided",
   equal_tails = TRUE,
@@ -24,19 +28,32 @@ lr_failures(
 )
 }
 \arguments{
-\item{x}{A \code{\link[survival:Surv]{survival::Surv()}} object. Right-censored units are those still in service, at their
-present ages. Failures may be exact, left-censored or interval-censored.}
+\item{x}{The field data: a \code{\link[survival:Surv]{survival::Surv()}} object, a chart from \code{\link[=lr_nevada]{lr_nevada()}}, a formula with
+a \code{Surv()} response, or a \code{\link[survival:survreg]{survival::survreg()}} fit. Right-censored units are those still in
+service, at their present ages. Failures may be exact, left-censored or interval-censored. With
+late entry, \code{Surv(entry, exit, failed)}, give one row for each unit.}
 
-\item{horizon}{The time ahead, in the units of \code{x}. Several horizons give one cumulative
-forecast each; the level holds for each alone, not for all at once.}
+\item{horizon}{The time ahead, in the units of \code{x}. Several horizons give one forecast each; the
+level holds for each alone, not for all at once.}
 
-\item{family}{\code{"weibull"}, \code{"lognormal"}, \code{"loglogistic"}, \code{"frechet"} or \code{"exponential"}.}
+\item{family}{\code{"weibull"}, \code{"lognormal"}, \code{"loglogistic"}, \code{"frechet"}, \code{"exponential"} or
+\code{"gamma"}.}
 
 \item{...}{Must be empty.}
+
+\item{data}{The data of a formula. \code{weights} and \code{in_service} are looked up there too.}
 
 \item{weights}{How many units each row stands for.}
 
 \item{max_age}{The age at which a unit's cover ends. Later failures are not counted.}
+
+\item{in_service}{For each row, whether its survivors are still at risk. Units that were retired,
+or lost to another failure mode, inform the fit but are not in the forecast.}
+
+\item{shipments}{Units that enter service during the forecast: a data frame with the \code{time} ahead
+at which they do, their number of \code{units}, and any predictors of the formula.}
+
+\item{cumulative}{If \code{FALSE}, each row counts the failures since the horizon before it.}
 
 \item{level}{The coverage probability. Several levels share one set of replicates.}
 
@@ -45,11 +62,15 @@ of the support.}
 
 \item{equal_tails}{If \code{FALSE}, the two bounds have equal likelihood ratio, not equal tails.}
 
-\item{method}{\code{"limit"} uses the chi-square law, \code{"bootstrap"} simulates the fleet, and
-\code{"plugin"} ignores the error of the fit and covers too little. With few failures the first two
-each fall short on one side, so \code{"auto"} is \code{"outer"}: on each side, the outer of their bounds.}
+\item{method}{\code{"limit"} uses the chi-square law, \code{"bootstrap"} and \code{"integrated"} simulate the
+fleet, and \code{"plugin"} ignores the error of the fit and covers too little. With few failures the
+limit and the simulation each fall short on one side, so \code{"auto"} is \code{"outer"}: on each side,
+the outer of their bounds. Unless \code{B} is given, its simulation is the integrated one, to 6\% of
+each tail, for large fleets and for those with any of predictors, late entry, \code{in_service},
+\code{shipments}, \code{cumulative = FALSE} or the gamma.}
 
-\item{B}{The number of bootstrap replicates, if the method draws any.}
+\item{B}{The number of bootstrap replicates, if the method draws any. If it is left out, the
+integrated bootstrap chooses its own.}
 
 \item{seed}{A whole number. \code{NULL} takes one from R's stream, so \code{\link[=set.seed]{set.seed()}} works. A given
 seed, or a method that draws nothing, leaves R's stream alone.}
@@ -72,14 +93,14 @@ From field data, bounds the number of units now in service that will fail within
 units may have any mix of ages, and the cost follows failures and cohorts, not units.
 }
 \details{
-A two-parameter family needs at least two failures; with a known shape, or the
-exponential, one is enough. If no unit is left under cover the answer is exactly 0.
+With predictors, the result is one bound on the total of all units. A two-parameter
+family needs at least two failures. With a known Weibull shape, or the exponential, even a
+fleet with no failure has an upper bound. If no unit is left under cover the answer is exactly
+0.
 
 With about five failures, a 95\% lower bound covers about 0.94 and an upper bound about 0.97.
-\code{\link[=lr_coverage]{lr_coverage()}} measures this for your own fleet.
-
-Every right-censored unit counts as in service. Units that were retired cannot be told apart
-from them, so with retirements the forecast is too high.
+\code{\link[=lr_coverage]{lr_coverage()}} measures this for your own fleet, and \code{\link[=lr_compare]{lr_compare()}} shows how much the
+forecast rests on the family.
 }
 \examples{
 \dontshow{if (requireNamespace("survival", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

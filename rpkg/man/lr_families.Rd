@@ -8,9 +8,9 @@ lr_families()
 }
 \value{
 A data frame with a row for each family: its name, \code{aliases}, \code{support} and \code{parameters};
-the parameter that can be \code{fixed}; whether it takes \code{censoring} (and with it predictors and
-\code{age}); whether \code{\link[=lr_failures]{lr_failures()}} can use it for \code{fleets}; and the one-sample \code{statistic} and
-closed-form \code{pivot}, as text.
+the parameter that can be \code{fixed}; whether it takes \code{censoring}; whether \code{\link[=lr_failures]{lr_failures()}} can
+use it for \code{fleets}; the one-sample \code{statistic} and closed-form \code{pivot}, as text; and whether
+it takes \code{predictors} (and, if it is continuous, \code{age} and late entry).
 }
 \description{
 The built-in families

@@ -50,8 +50,9 @@ The data must be one complete sample. If the statistic is not unimodal, the inte
 hull of the region, with a warning.
 
 The functions run on R's own thread, some hundreds of times for each replicate, so try a small
-\code{B} first. An error in one of them comes back with the class \code{lrpredict_error_callback}. Their
-warnings are muffled, since the search tries impossible parameters.
+\code{B} first. They draw from R's default generator, seeded for the call, whatever \code{\link[=RNGkind]{RNGkind()}} is.
+An error in one of them comes back with the class \code{lrpredict_error_callback}. Their warnings
+are muffled, since the search tries impossible parameters.
 }
 \examples{
 inverse_gaussian <- lr_family(

@@ -26,9 +26,10 @@ lr_predict(
 \item{x}{The data. One of:
 \itemize{
 \item numbers: a vector, time series, one-column matrix or data frame, \code{difftime} or \code{units};
-\item a \code{\link[survival:Surv]{survival::Surv()}} object with right, left or interval censoring;
-\item a formula, whose response may be either of these;
-\item a fit from \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}} or \code{\link[survival:survreg]{survival::survreg()}}.
+\item a \code{\link[survival:Surv]{survival::Surv()}} object with right, left or interval censoring, or with late entry as
+\code{Surv(entry, exit, failed)}; see also \code{\link[=as_censored]{as_censored()}} and \code{\link[=lr_nevada]{lr_nevada()}};
+\item a formula, whose response may be either of these, and which may have one \code{(1 | batch)};
+\item a fit from \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}}, \code{MASS::glm.nb()}, \code{lme4::lmer()} or \code{\link[survival:survreg]{survival::survreg()}}.
 }}
 
 \item{family}{A name from \code{\link[=lr_families]{lr_families()}}, in any case and with or without hyphens, or an
@@ -38,15 +39,21 @@ lr_predict(
 \itemize{
 \item \code{age}: predict the failure time of a unit that has survived to this age. Several ages give
 several rows.
-\item \code{size}, \code{new_size}: the binomial trials behind each count, and behind the future one.
-\item \code{exposure}, \code{new_exposure}: the same for Poisson counts. Both default to 1.
-\item \code{correct}: for counts, whether the \code{"limit"} and \code{"bootstrap"} regions are joined with the
-continuity-corrected ones. The default is \code{TRUE}.
+\item \code{size}, \code{new_size}: the trials behind each binomial or beta-binomial count, and behind the
+future one.
+\item \code{exposure}, \code{new_exposure}: the same for Poisson and negative binomial counts. Both default
+to 1.
+\item \code{correct}: for binomial and Poisson counts, whether the \code{"limit"} and bootstrap regions are
+joined with the continuity-corrected ones, as they are by default. Giving it makes \code{"auto"}
+mean \code{"limit"}.
 \item \code{data}, \code{newdata}: the data of a formula, and the rows to predict at. Without \code{newdata}, the
 data's own rows are used.
-\item \code{link}: for a gamma formula, \code{"log"} (default), \code{"inverse"} or \code{"identity"}; for a binomial
-one, \code{"logit"} (default), \code{"probit"} or \code{"cloglog"}.
+\item \code{link}: for a gamma formula, \code{"log"} (default), \code{"inverse"} or \code{"identity"}; for one of
+trials, \code{"logit"} (default), \code{"probit"} or \code{"cloglog"}.
 \item \code{new_weights}: the precision weights of the new values, for a weighted \code{lm} fit.
+\item \code{by}: the names of columns of \code{data}, or a group for each value; see Groups.
+\item \code{rank}: for the nonparametric family, the order statistic to use, counted from the end.
+\code{level} in the result is then the level achieved.
 }}
 
 \item{level}{The coverage probability. Several levels share one set of replicates.}
@@ -58,16 +65,17 @@ of the support.}
 
 \item{method}{The calibration; see Methods.}
 
-\item{B}{The number of bootstrap replicates, if the method draws any.}
+\item{B}{The number of bootstrap replicates, if the method draws any. If it is left out, the
+integrated bootstrap chooses its own.}
 
 \item{seed}{A whole number. \code{NULL} takes one from R's stream, so \code{\link[=set.seed]{set.seed()}} works. A given
 seed, or a method that draws nothing, leaves R's stream alone.}
 
 \item{fixed}{A known parameter: \code{list(sd = )} for the normal, \code{list(sdlog = )} for the lognormal,
-\code{list(shape = )} for the gamma and the Weibull.}
+\code{list(shape = )} for the gamma and the Weibull, \code{list(threshold = )} for the GPD (default 0).}
 
-\item{target}{What to predict: \code{NULL} for the next value, or \code{\link[=mean_of]{mean_of()}}, \code{\link[=geomean_of]{geomean_of()}} or
-\code{\link[=at_least]{at_least()}}.}
+\item{target}{What to predict: \code{NULL} for the next value, or a mean, a retesting plan or a share
+of all future values; see \link{targets}.}
 
 \item{weights}{Frequency counts. With a formula they are looked up in \code{data}.}
 
@@ -90,25 +98,35 @@ inverting a likelihood ratio statistic.
 }
 \section{Methods}{
 
-\code{"auto"} takes the first of these that applies, except that counts take \code{"limit"}.\tabular{lll}{
+\code{"auto"} takes the first of these that applies.\tabular{lll}{
    \code{method} \tab Applies to \tab \code{guarantee} \cr
-   \code{"exact"} \tab closed forms; normal and lognormal plans \tab \code{exact} \cr
-   \code{"conditional"} \tab a complete gamma sample, with one side or equal tails \tab \code{approximate} \cr
-   \code{"conditional"} \tab pooled counts \tab \code{conservative} \cr
-   \code{"bootstrap"} \tab everything \tab \code{exact-mc} for a pivot, else \code{approximate} \cr
-   \code{"limit"} \tab everything; the large-sample law \tab \code{approximate} \cr
-   \code{"plugin"} \tab everything but \code{equal_tails = FALSE}; covers too little \tab \code{approximate} \cr
+   \code{"exact"} \tab closed forms; normal and lognormal targets \tab \code{exact} \cr
+   \code{"exact"} \tab the nonparametric family \tab \code{conservative}; \code{exact} with \code{rank} and no ties \cr
+   \code{"conditional"} \tab pooled binomial and Poisson counts \tab \code{conservative} \cr
+   \code{"conditional"} \tab a complete gamma sample; log and logit count regressions \tab \code{approximate} \cr
+   \code{"outer"} \tab probit and cloglog regressions: the wider of the last two \tab \code{approximate} \cr
+   \code{"bootstrap"} \tab every model \tab \code{exact-mc} for a pivot, else \code{approximate} \cr
+   \code{"integrated"} \tab every model \tab the same \cr
+   \code{"limit"} \tab all but \code{share_of()}; the large-sample law \tab \code{approximate} \cr
+   \code{"plugin"} \tab every model; fitted quantiles, which cover too little \tab \code{approximate} \cr
 }
 
 
-Each tail of the gamma's conditional 95\% bound was within 0.001 of nominal in simulations with
-\code{n} from 3 to 10 and shapes from 0.01 to 10,000.
+\code{"conditional"}, \code{"outer"} and \code{"plugin"} need one side or equal tails, and without those
+binomial and Poisson counts take \code{"limit"}.
+
+\code{"integrated"} is the bootstrap with the future value integrated out, which makes it far
+steadier. It draws until each tail probability is known to 2\% of itself. Its cap is from 2000 to
+500,000 replicates, by the cost of one, and the result says if it stopped there. Unless \code{B} is
+given it takes the bootstrap's place for a tail under 0.005; for over 500 distinct rows or 5000
+values; for overdispersed counts, batches, late entry and the families of extremes; and for
+California plans, plans on means or counts, and \code{share_of()}.
 
 \code{exact-mc} means that the only error is the simulation's, which \code{\link[=summary]{summary()}} reports. The
 statistic is a pivot for complete data from a location-scale family (on the log scale for the
 Weibull, Frechet and loglogistic), and for one such sample stopped at a failure number. Every
-guarantee assumes that the family is right: check it with \code{plot(result, "probability")}. To
-measure an approximate one for your data, use \code{\link[=lr_coverage]{lr_coverage()}}.
+guarantee assumes that the family is right: check it with \code{plot(result, "probability")} and
+\code{\link[=lr_compare]{lr_compare()}}. To measure an approximate one for your data, use \code{\link[=lr_coverage]{lr_coverage()}}.
 }
 
 \section{Censoring}{
@@ -116,17 +134,34 @@ measure an approximate one for your data, use \code{\link[=lr_coverage]{lr_cover
 With \code{"failure"}, bootstrap samples stop at the same failure number as the data. With \code{"time"},
 a censored unit keeps its limit, an observed one draws a limit from the Kaplan-Meier estimate of
 the limits, and inspected units keep their schedule. \code{"auto"} means \code{"failure"} when every
-censored unit sits at the last failure time.
+censored unit sits at the last failure time, and only one failure does.
+
+With no failure at all, the exponential and the Weibull with a known shape still bound life from
+below. The nonparametric family takes censored values where their order is known.
 }
 
 \section{Regression}{
 
-The location of \code{y}, or of \code{log(y)} for a positive family, is linear in the predictors. Gamma,
-Poisson and binomial models are generalized linear models. The weights of an \code{lm} fit are
-precision weights; all other weights are frequencies. A row of \code{newdata} with a missing value
-gives a row of \code{NA}. For a predicted count below about 10, the default \code{"limit"} lower bound can
-cover too little; \code{"bootstrap"} does better. Features of a fit that cannot be honoured, such as
-strata or a quasi family, are refused.
+The location of \code{y}, or of \code{log(y)} for a positive family, is linear in the predictors. Gamma and
+count models are generalized linear models. The weights of an \code{lm} fit are precision weights; all
+other weights are frequencies. A row of \code{newdata} with a missing predictor gives a row of \code{NA}.
+Features of a fit that cannot be honoured, such as strata or a quasi family, are refused.
+}
+
+\section{Batches}{
+
+\code{(1 | batch)} gives each batch of complete normal or lognormal data a random effect. A row of
+\code{newdata} that names an observed batch predicts the next value in it. Any other row, and every
+row without \code{newdata}, predicts a value from a new batch; the column \code{batch_is} says which. A
+plan for new batches takes each of its values from another one.
+}
+
+\section{Groups}{
+
+With \code{by}, each group gets the rows that its own call with the same seed would give. They start
+with the group's columns, and end with \code{n}, \code{censored} and \code{problem}. A group that cannot be
+analysed has \code{NA} and its reason in \code{problem}, where warnings go too. Rows of \code{newdata} that name
+a group go to that group alone. One group's rows are a result like any other.
 }
 
 \examples{
@@ -136,6 +171,11 @@ lr_predict(rivers, "weibull", side = "upper", level = c(0.9, 0.99), seed = 1)
 # Counts
 lr_predict(7, "binomial", size = 50, new_size = 80)
 lr_predict(24, "poisson", exposure = 5, new_exposure = 1)
+lr_predict(discoveries, "negbin", seed = 1)
+
+# Groups and batches
+lr_predict(weight ~ 1, data = chickwts, by = "feed")
+lr_predict(Speed ~ (1 | Expt), data = morley, seed = 1)
 
 # Regression
 lr_predict(lm(dist ~ speed, cars), newdata = data.frame(speed = c(10, 20)))
@@ -151,5 +191,5 @@ Tian, Q., Nordman, D. J. and Meeker, W. Q. (2021). \emph{Constructing Prediction
 Intervals Using the Likelihood Ratio Statistic.} arXiv:2109.13970.
 }
 \seealso{
-\code{\link[=summary.lr_prediction]{summary.lr_prediction()}}, \code{\link[=plot.lr_prediction]{plot.lr_prediction()}}, \code{\link[=lr_failures]{lr_failures()}}, \code{\link[=lr_coverage]{lr_coverage()}}
+\code{\link[=summary.lr_prediction]{summary.lr_prediction()}}, \code{\link[=plot.lr_prediction]{plot.lr_prediction()}}, \code{\link[=lr_assess]{lr_assess()}}, \code{\link[=lr_failures]{lr_failures()}}
 }

@@ -21,9 +21,10 @@ lr_statistic(
 \item{x}{The data. One of:
 \itemize{
 \item numbers: a vector, time series, one-column matrix or data frame, \code{difftime} or \code{units};
-\item a \code{\link[survival:Surv]{survival::Surv()}} object with right, left or interval censoring;
-\item a formula, whose response may be either of these;
-\item a fit from \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}} or \code{\link[survival:survreg]{survival::survreg()}}.
+\item a \code{\link[survival:Surv]{survival::Surv()}} object with right, left or interval censoring, or with late entry as
+\code{Surv(entry, exit, failed)}; see also \code{\link[=as_censored]{as_censored()}} and \code{\link[=lr_nevada]{lr_nevada()}};
+\item a formula, whose response may be either of these, and which may have one \code{(1 | batch)};
+\item a fit from \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}}, \code{MASS::glm.nb()}, \code{lme4::lmer()} or \code{\link[survival:survreg]{survival::survreg()}}.
 }}
 
 \item{y}{The future values. With several rows of \code{newdata}, ages or horizons, give one value, or
@@ -33,16 +34,16 @@ one for each.}
 \code{\link[=lr_family]{lr_family()}}. With a formula it may also be a \link[stats:family]{stats::family} object.}
 
 \item{...}{Arguments for some kinds of data, as in \code{\link[=lr_predict]{lr_predict()}}, except \code{correct}: the
-statistic of a count has no continuity correction. With \code{horizon}, and optionally \code{max_age},
-it is the statistic of \code{\link[=lr_failures]{lr_failures()}}.}
+statistic of a count has no continuity correction. With \code{horizon} it is the statistic of
+\code{\link[=lr_failures]{lr_failures()}}, and takes its arguments.}
 
 \item{signed}{If \code{TRUE}, the result is negative where \code{y} is below the point at which D is zero.}
 
 \item{fixed}{A known parameter: \code{list(sd = )} for the normal, \code{list(sdlog = )} for the lognormal,
-\code{list(shape = )} for the gamma and the Weibull.}
+\code{list(shape = )} for the gamma and the Weibull, \code{list(threshold = )} for the GPD (default 0).}
 
-\item{target}{What to predict: \code{NULL} for the next value, or \code{\link[=mean_of]{mean_of()}}, \code{\link[=geomean_of]{geomean_of()}} or
-\code{\link[=at_least]{at_least()}}.}
+\item{target}{What to predict: \code{NULL} for the next value, or a mean, a retesting plan or a share
+of all future values; see \link{targets}.}
 
 \item{weights}{Frequency counts. With a formula they are looked up in \code{data}.}
 

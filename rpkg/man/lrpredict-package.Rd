@@ -6,18 +6,20 @@
 \alias{lrpredict-package}
 \title{lrpredict: Prediction Intervals from the Likelihood Ratio Statistic}
 \description{
-Prediction intervals and bounds for future measurements, counts and failures in a fleet, found by inverting a likelihood ratio statistic as proposed by Tian, Nordman and Meeker (2021) \doi{10.48550/arXiv.2109.13970}. Closed forms are used where they exist, and profile likelihood with a parametric bootstrap elsewhere. Takes censored data, regression models and retesting plans, and measures its own coverage. The engine is written in 'Rust'.
+Prediction intervals and bounds for future measurements, counts and failures in a fleet, found by inverting a likelihood ratio statistic as proposed by Tian, Nordman and Meeker (2021) \doi{10.48550/arXiv.2109.13970}. Closed forms are used where they exist, and profile likelihood with a parametric bootstrap elsewhere. Takes censored data, regression models, batches, warranty charts and retesting plans, and measures its own coverage. The engine is written in 'Rust'.
 }
 \section{Errors and warnings}{
 
 Every error inherits from \code{lrpredict_error}, and has one of the classes
 \code{lrpredict_error_data}, \verb{_argument}, \verb{_unsupported}, \verb{_no_fit}, \verb{_limit}, \verb{_callback} and
-\verb{_internal}. Every warning inherits from \code{lrpredict_warning}.
+\verb{_internal}. Every warning inherits from \code{lrpredict_warning}; \code{vignette("lrpredict")} says what
+to do about each.
 }
 
 \section{Limits}{
 
-More than 1e8 observations, \code{B} above 1e8 and counts above 2^53 are refused at once. Below these
+More than 1e8 observations, \code{B} above 1e8 and counts above 2^53 are refused at once, as is a
+simulation that would take hours. Below these
 limits memory grows with \code{n + B}, and every long call stops on Ctrl-C.
 }
 

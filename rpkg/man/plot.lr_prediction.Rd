@@ -10,19 +10,23 @@
 autoplot.lr_prediction(object, type = NULL, ...)
 }
 \arguments{
-\item{x, object}{A result of \code{\link[=lr_predict]{lr_predict()}} or \code{\link[=lr_failures]{lr_failures()}}.}
+\item{x, object}{A result of \code{\link[=lr_predict]{lr_predict()}}, \code{\link[=lr_failures]{lr_failures()}} or \code{\link[=lr_compare]{lr_compare()}}.}
 
 \item{type}{What to draw. The default is \code{"band"} for a regression, \code{"fan"} for several horizons
-and otherwise \code{"statistic"}.
+or a chart, and otherwise \code{"statistic"}. Several groups or families are drawn side by side;
+select one's rows for its own plots.
 \itemize{
 \item \code{"statistic"}: the curve D(y) with its thresholds and the bounds, for the result's first
 prediction. Subset the result to choose another.
 \item \code{"data"}: the data with the bounds.
 \item \code{"band"}: the intervals against a predictor, age or new size.
-\item \code{"fan"}: the intervals of \code{\link[=lr_failures]{lr_failures()}} against the horizon.
-\item \code{"probability"}: the data against the fitted quantiles. Points far from the line speak
-against the family, on which every guarantee rests. Censored data are placed by the
-Kaplan-Meier or Turnbull estimate. Regression data are moved to the first row's predictors.
+\item \code{"fan"}: the intervals of \code{\link[=lr_failures]{lr_failures()}} against the horizon. For a warranty chart they
+follow the past returns, seen and fitted.
+\item \code{"probability"}: probability paper, on which the fitted law is a straight line. Each point of
+a sample from that law falls within the envelope 95\% of the time, so a few points outside are
+normal, and a run of them speaks against the family. Censored data are placed by the
+Kaplan-Meier or Turnbull estimate. Each level of a factor and each \code{age} has its own line, up
+to seven. Numeric predictors are removed by moving the data to one row's values.
 }}
 
 \item{...}{For \code{plot()}, graphical parameters such as \code{main} or \code{xlim}. For \code{autoplot()}, must be

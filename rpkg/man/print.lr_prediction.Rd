@@ -20,7 +20,7 @@ apart, and no more than their Monte Carlo error supports.}
 \value{
 \code{print()} returns \code{x} invisibly. \code{summary()} returns a list with the \code{table} (which gains
 \code{lower_se} and \code{upper_se} if they were simulated), \code{family}, \code{parameters}, \code{statistic},
-\code{pivot}, \code{B}, \code{seed}, \code{redrawn} and \code{warnings}.
+\code{pivot}, \code{B}, \code{tail_error} (of the integrated bootstrap), \code{seed}, \code{redrawn} and \code{warnings}.
 }
 \description{
 \code{print()} says what is predicted, how sure it is, and what it rests on. \code{summary()} adds the
@@ -28,6 +28,10 @@ fitted parameters, the formulas of statistic and pivot, and for a bootstrap \cod
 redrawn replicates and the Monte Carlo standard error of each bound.
 }
 \details{
+If one sample strays from its family farther than 99\% of that family's own samples do, the print
+says so. It leaves out an \code{estimate} that lies outside the bounds of a plan, since that is the
+median of one value. For several groups, \code{summary()} is \code{\link[=glance]{glance()}}.
+
 Rows of a result keep these details. A result that was edited, or bound to another by \code{\link[=rbind]{rbind()}},
 prints as a plain table; if the units differ, \code{rbind()} adds a column for them.
 }

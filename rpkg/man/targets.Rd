@@ -5,22 +5,35 @@
 \alias{mean_of}
 \alias{geomean_of}
 \alias{at_least}
+\alias{california}
+\alias{modified_california}
+\alias{share_of}
 \title{Predict several future values}
 \usage{
 mean_of(m)
 
 geomean_of(m)
 
-at_least(k, of, occasions = 1)
+at_least(k, of, occasions = 1, each = NULL)
+
+california(of = 3, occasions = 1, each = NULL)
+
+modified_california(occasions = 1, each = NULL)
+
+share_of(p)
 }
 \arguments{
 \item{m}{The number of future values.}
 
 \item{k}{How many must lie within the bounds.}
 
-\item{of}{How many are taken on each occasion.}
+\item{of}{The most that are taken on each occasion.}
 
 \item{occasions}{The number of occasions. A plan may have up to 1e6 values in all.}
+
+\item{each}{\code{NULL} for a plan on single values, or a \code{mean_of()} or \code{geomean_of()}.}
+
+\item{p}{The share, between 0 and 1.}
 }
 \value{
 An object of class \code{lr_target}.
@@ -32,12 +45,21 @@ Values for the \code{target} argument of \code{\link[=lr_predict]{lr_predict()}}
 \itemize{
 \item \code{mean_of(m)} is the mean of \code{m} future values, for the normal, exponential and gamma families.
 \item \code{geomean_of(m)} is their geometric mean, for the lognormal.
-\item \code{at_least(k, of, occasions)} is a retesting plan, for every continuous family. With probability
-\code{level}, at least \code{k} of \code{of} future values lie within the bounds on every occasion. The
-result's \code{estimate} is still the median of one value.
+\item \code{at_least(k, of, occasions)} is a retesting plan: at least \code{k} of \code{of} future values lie within
+the bounds, on every occasion.
+\item \code{california(of, occasions)}: the first value lies within the bounds, or else all the others do.
+\item \code{modified_california(occasions)}: the first does, or else two of three more do.
+\item \code{share_of(p)} gives tolerance bounds, which hold at least the share \code{p} of all future values. A
+lower bound with \code{share_of(0.9)} is the B10 life with confidence \code{level}.
 }
+
+Plans serve every family, counts included, and \code{share_of()} every continuous one. They are exact
+for complete normal and lognormal data, and for the nonparametric family; so is one tolerance
+bound when the shape is known. The result's \code{estimate} is still the median of one value.
 }
 \examples{
 lr_predict(precip, target = mean_of(5))
 lr_predict(rivers, "lognormal", side = "upper", target = at_least(1, of = 3, occasions = 2))
+lr_predict(precip, side = "upper", target = at_least(1, of = 2, each = mean_of(2)))
+lr_predict(precip, target = share_of(0.9))
 }

@@ -19,9 +19,10 @@
 }
 \value{
 \code{tidy()} gives the intervals as a plain data frame, with a \code{unit} column if the data had
-one (\code{unit.1} beside a predictor of that name). \code{glance()} gives one row: the \code{family}, \code{method} and \code{side}; the numbers of observations
-(\code{nobs}), \code{censored} and \code{dropped}; the bootstrap's \code{B}, \code{seed} and \code{redrawn}; the \code{unit}; and
-the fitted parameters.
+one (\code{unit.1} beside a predictor of that name). \code{glance()} gives one row, or one for each
+group: the \code{family}, \code{method} and \code{side}; the numbers of observations (\code{nobs}), \code{censored} and
+\code{dropped}; the bootstrap's \code{B}, \code{seed} and \code{redrawn}; the \code{unit}; the fitted parameters; and
+\code{logLik}, \code{AIC} and \code{BIC}.
 }
 \description{
 Tidy a prediction
