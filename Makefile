@@ -68,6 +68,7 @@ studies: install
 
 man: setup install
 	Rscript -e 'roxygen2::roxygenise("rpkg", load_code = "installed")'
+	Rscript scripts/readme_figure.R
 
 # pkgdown does not follow the link to the vignettes, so it works on a copy.
 site: setup install

@@ -1,5 +1,6 @@
 # Times whole calls of the installed package against baselines timed in the same run.
-# Usage: Rscript benches/calls.R [targets] [sizes] [models] [others] [scaling] [study]     (default: all)
+# Usage: Rscript benches/calls.R [targets] [sizes] [models] [others] [scaling] [study]     (default:
+# all)
 library(survival)
 library(lrpredict)
 parts <- commandArgs(trailingOnly = TRUE)

@@ -8,7 +8,7 @@
 //! | To predict | Use |
 //! |---|---|
 //! | a life, strength or concentration | [`Measurements`] |
-//! | a binomial or Poisson count | [`Counts`] |
+//! | a count | [`Counts`] |
 //! | how many units in service will fail | [`Fleet`] |
 //!
 //! Each takes a [`Request`] and returns a [`Prediction`], and each can measure its own coverage.

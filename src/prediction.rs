@@ -93,8 +93,8 @@ pub struct Prediction {
     pub coefficients: Vec<f64>,
     /// The most replicates behind any bound, if any were drawn.
     pub replicates: Option<usize>,
-    /// For the integrated bootstrap, the largest standard error of a tail probability, as a share of
-    /// that probability.
+    /// For the integrated bootstrap, the largest standard error of a tail probability, as a share
+    /// of that probability.
     pub tail_error: Option<f64>,
     /// Whether the integrated bootstrap met its cap before it was precise enough.
     pub stopped_short: bool,

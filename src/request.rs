@@ -113,8 +113,8 @@ pub struct Request {
     /// The bootstrap's B. Default 9999.
     pub replicates: usize,
     /// Leaves B to the engine where it can choose: `Integrated` then draws until its tail
-    /// probability is known to 2%, and `Auto` takes it in place of `Bootstrap` for deep tails, large
-    /// samples, and models or targets whose default it is. Default false.
+    /// probability is known to 2%, and `Auto` takes it in place of `Bootstrap` for deep tails,
+    /// large samples, and models or targets whose default it is. Default false.
     pub adaptive: bool,
     /// Default 1. With `None`, a method that draws fails with
     /// [`SeedNeeded`](crate::Error::SeedNeeded), so a caller can leave its own generator untouched

@@ -55,7 +55,8 @@ is_positive <- function(spec) is.null(spec$custom) && the$families[[spec$family]
 describe_sample <- function(x, family, extra, weights, na_rm) {
   if (!is.null(extra)) {
     check_unused(
-      extra[c("data", "newdata", "link", "new_weights")], "a sample with no formula or fitted model",
+      extra[c("data", "newdata", "link", "new_weights")],
+      "a sample with no formula or fitted model",
       "Give a formula as `x`, such as `y ~ 1` or `y ~ dose`."
     )
   }

@@ -50,9 +50,12 @@ read_results <- function(text, dec) {
   plain <- toupper(trimws(text, whitespace = blank))
   number <- paste0("([-+]?(?:[0-9]+[", dec, "]?[0-9]*|[", dec, "][0-9]+)(?:E[-+]?[0-9]+)?)")
   word <- "(?:N[.]?D[.]?|BDL)"
-  matches <- function(...) grepl(paste0("^", paste(..., sep = paste0(blank, "*")), "$"), plain, perl = TRUE)
+  matches <- function(...) {
+    grepl(paste0("^", paste(..., sep = paste0(blank, "*")), "$"), plain, perl = TRUE)
+  }
   below <- matches(paste0(word, "?"), "(?:<=?|\u2264)", number, "(?:U?J?)") |
-    matches(number, "UJ?") | matches(word, "[(]", "<?", number, "[)]") | matches(paste0("(?:", word, "|UJ?)"))
+    matches(number, "UJ?") | matches(word, "[(]", "<?", number, "[)]") |
+      matches(paste0("(?:", word, "|UJ?)"))
   above <- matches("(?:>=?|\u2265)", number, "J?")
   missing <- is.na(plain) | plain %in% c("", "NA")
   value <- rep(NA_real_, length(text))
@@ -60,7 +63,10 @@ read_results <- function(text, dec) {
   value[which(found > 0L)] <- as.numeric(chartr(",", ".", regmatches(plain, found)))
   odd <- which(!(missing | below | above | matches(number, "J?")) | is.infinite(value))[1]
   if (!is.na(odd)) {
-    abort("data", "`text` is ", quoted(text[odd]), " at position ", odd, ", ", result_mend(plain[odd], dec))
+    abort(
+      "data", "`text` is ", quoted(text[odd]), " at position ", odd, ", ",
+      result_mend(plain[odd], dec)
+    )
   }
   list(value = value, below = below, above = above)
 }
@@ -69,7 +75,8 @@ result_mend <- function(text, dec) {
   other <- setdiff(c(".", ","), dec)
   if (grepl(paste0("[0-9]*[", other, "][0-9]"), text)) {
     return(paste0(
-      "whose \"", other, "\" may be a decimal mark or a thousands separator. For the first give `dec = \"",
+      "whose \"", other,
+      "\" may be a decimal mark or a thousands separator. For the first give `dec = \"",
       other, "\"`; for the second remove it with `gsub()`."
     ))
   }

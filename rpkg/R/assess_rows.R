@@ -44,9 +44,9 @@ paired_points <- function(points, values) {
 at_new_rows <- function(analysis, newdata, trials, frame, threads) {
   spec <- analysis$spec
   sizes <- trials %||% unique(spec$new_sizes)
-  is_plain <- is.null(c(spec$batch, spec$age, spec$precision)) && (!is.null(trials) || length(sizes) <= 1L)
-  parts <- if (is_plain && !is.null(spec$formula) && spec$kind != "fleet") rebuilt_design(spec, newdata, frame)
-  if (is.null(parts) || !same_values(parts$design, spec$design) || !same_values(parts[["offset"]] %||% 0, spec[["offset"]] %||% 0)) {
+  has_sizes <- !is.null(trials) || length(sizes) <= 1L
+  parts <- if (has_sizes) rebuilt_design(spec, newdata, frame)
+  if (is.null(parts)) {
     abort(
       "data", "`newdata` has rows that the result has no prediction for, and it cannot make them. ",
       "Give these rows to `lr_predict()` as `newdata`, and assess that result."
@@ -62,9 +62,14 @@ at_new_rows <- function(analysis, newdata, trials, frame, threads) {
 }
 
 rebuilt_design <- function(spec, newdata, frame) {
+  if (is.null(spec$formula) || !is.null(c(spec$batch, spec$age, spec$precision, spec$horizon))) {
+    return(NULL)
+  }
   formula <- stats::as.formula(spec$formula, frame)
   formula[[2]] <- quote(.response)
   data <- list2DF(c(spec$predictors, list(.response = spec$lower)))
   model <- tryCatch(evaluate_formula(formula, data), error = function(error) NULL)
-  if (!is.null(model)) design_parts(model, newdata)
+  parts <- if (!is.null(model)) design_parts(model, newdata)
+  is_same <- function(name) same_values(parts[[name]] %||% 0, spec[[name]] %||% 0)
+  if (is_same("design") && is_same("offset")) parts
 }

@@ -77,7 +77,9 @@ add_batches <- function(spec, model, family, newdata) {
   if (!is.null(newdata) && all(variables_in(model$batch) %in% names(newdata))) {
     newdata <- as_table(newdata)
     new <- batch_labels(model$batch, newdata, environment(model$terms))
-    spec$labels <- c(spec$labels, vector_columns(newdata, setdiff(all.vars(model$batch), names(spec$labels))))
+    spec$labels <- c(
+      spec$labels, vector_columns(newdata, setdiff(all.vars(model$batch), names(spec$labels)))
+    )
   }
   spec$new_batch <- as.double(match(new, known))[spec$complete]
   spec
@@ -95,7 +97,8 @@ read_lmer <- function(fit) {
   require_package("lme4", "An lmer fit")
   if (!lme4::isLMM(fit)) {
     abort(
-      "unsupported", "`x` is a mixed model of the ", stats::family(fit)$family, " family, and only ",
+      "unsupported", "`x` is a mixed model of the ", stats::family(fit)$family,
+      " family, and only ",
       "normal and lognormal data can take a batch term. For counts, give one for each batch to ",
       "\"negbin\" or \"betabinomial\"."
     )

@@ -13,7 +13,8 @@ predict_groups <- function(x, extra, weights, na_rm, describe, request, threads)
     own$data <- data$table[rows, , drop = FALSE]
     own$newdata <- group_newdata(extra$newdata, data$keys[index, , drop = FALSE])
     outcome <- try_analysis(
-      describe(if (is.null(own$data)) take(x, rows) else x, own, take(weights, rows)), request, threads
+      describe(if (is.null(own$data)) take(x, rows) else x, own, take(weights, rows)), request,
+      threads
     )
     # The first group that draws takes a seed from R's stream, and the rest share it.
     request$seed <<- outcome$analysis$request$seed %||% request$seed
@@ -26,14 +27,19 @@ predict_groups <- function(x, extra, weights, na_rm, describe, request, threads)
 # The groups' `keys`, each one's `rows`, and for a formula the `table` that those are rows of.
 split_groups <- function(x, extra, na_rm) {
   if (is_model(x) && !inherits(x, "formula") || inherits(x, "lr_nevada")) {
-    abort("unsupported", "`by` does not apply to a fitted model or a chart. Give a formula and `data`.")
+    abort(
+      "unsupported", "`by` does not apply to a fitted model or a chart. Give a formula and `data`."
+    )
   }
   table <- if (inherits(x, "formula")) formula_table(x, extra$data)
   count <- NROW(table %||% x)
   keys <- group_columns(extra[["by"]], table, count)
   known <- stats::complete.cases(keys)
   if (!all(known) && !na_rm) {
-    abort("data", "`by` is missing at position ", which(!known)[1], ". Use `na.rm = TRUE` to drop such rows.")
+    abort(
+      "data", "`by` is missing at position ", which(!known)[1],
+      ". Use `na.rm = TRUE` to drop such rows."
+    )
   }
   if (!any(known)) {
     abort("data", "`by` has no groups. Give data with at least one row.")
@@ -59,21 +65,29 @@ formula_table <- function(formula, data) {
 }
 
 group_columns <- function(by, table, count) {
-  if (is.character(by) && length(by) && (all(by %in% names(table)) || length(by) != count)) {
-    for (name in setdiff(by, names(table))) {
-      abort(
-        "argument", "`by` names \"", name, "\", which is not a column of `data`.",
-        suggestion(name, as.character(names(table))), " Give a formula with `data`, or a group for each row."
-      )
-    }
-    by <- table[unique(by)]
+  if (is.character(by) && (all(by %in% names(table)) || length(by) != count)) {
+    by <- named_columns(by, table)
   }
   columns <- lapply(if (is.list(by)) by else list(group = by), plain_column)
-  if (!length(columns) || !all(vapply(columns, is.atomic, NA)) || any(lengths(columns) != count)) {
-    abort("argument", "`by` must name columns of `data`, or give a group for each of the ", count, " rows.")
+  if (!all(length(columns) > 0L, vapply(columns, is.atomic, NA), lengths(columns) == count)) {
+    abort(
+      "argument", "`by` must name columns of `data`, or give a group for each of the ", count,
+      " rows."
+    )
   }
   names(columns) <- names(columns) %||% paste0("group", seq_along(columns))
   list2DF(columns)
+}
+
+named_columns <- function(names, table) {
+  for (name in setdiff(names, names(table))) {
+    abort(
+      "argument", "`by` names \"", name, "\", which is not a column of `data`.",
+      suggestion(name, as.character(names(table))),
+      " Give a formula with `data`, or a group for each row."
+    )
+  }
+  as.list(table)[unique(names)]
 }
 
 # New rows that name their groups go to those alone.
@@ -115,14 +129,20 @@ try_analysis <- function(spec, request, threads) {
       invokeRestart("muffleWarning")
     }
   )
-  outcome$problem <- if (length(outcome$problem)) paste(outcome$problem, collapse = " ") else NA_character_
+  outcome$problem <- if (length(outcome$problem)) {
+    paste(outcome$problem, collapse = " ")
+  } else {
+    NA_character_
+  }
   outcome
 }
 
 # A mistake in the call fails every part alike, and is raised as it is.
 raise_shared_error <- function(outcomes) {
   errors <- lapply(outcomes, `[[`, "error")
-  is_call_error <- vapply(errors, inherits, NA, paste0("lrpredict_error_", c("argument", "unsupported")))
+  is_call_error <- vapply(
+    errors, inherits, NA, paste0("lrpredict_error_", c("argument", "unsupported"))
+  )
   is_shared <- length(errors) > 1L && length(unique(lapply(errors, `[[`, "message"))) == 1L &&
     all(vapply(outcomes, function(outcome) is.null(outcome$spec), NA))
   if (all(is_call_error) || is_shared) {

@@ -39,7 +39,8 @@ is_label_column <- function(column, shipped) {
   filled <- !is.na(text) & !text %in% blank_cells
   is_words <- sum(filled & is.na(numbers)) > length(text) / 2
   is_rising <- length(text) > 2L && !anyNA(numbers) && !is.unsorted(numbers, strictly = TRUE)
-  is_words || is_rising || (length(text) > 1L && identical(numbers, shipped) && any(shipped[-1] > 0))
+  is_words || is_rising ||
+    (length(text) > 1L && identical(numbers, shipped) && any(shipped[-1] > 0))
 }
 
 place_name <- function(kind, at, names) {
@@ -62,17 +63,22 @@ check_no_totals <- function(cells, shipped) {
   counts <- replace(cells, is.na(cells), 0)
   is_named_total <- function(names) grepl("^\\W*(grand\\W*)?(total|sum)", names, ignore.case = TRUE)
   # Where the others are at least two, a last line that adds them up is no accident.
-  ends_in_total <- function(x) nrow(x) > 2L && sum(x[nrow(x), ] > 0) > 1L && all(2 * x[nrow(x), ] == colSums(x))
+  ends_in_total <- function(x) {
+    nrow(x) > 2L && sum(x[nrow(x), ] > 0) > 1L && all(2 * x[nrow(x), ] == colSums(x))
+  }
   last_row <- row(cells) == nrow(cells)
   refuse_cell(
     counts,
-    counts > 0 & (row(cells) %in% which(is_named_total(rownames(cells))) | last_row & ends_in_total(counts)),
+    counts > 0 &
+      (row(cells) %in% which(is_named_total(rownames(cells))) | last_row & ends_in_total(counts)),
     "which is in a total row. Remove that row."
   )
   refuse_cell(
     counts,
     counts > 0 & (col(cells) %in% which(is_named_total(colnames(cells))) |
-                    col(cells) == ncol(cells) & ends_in_total(t(counts)) & sum(counts[, ncol(cells)]) > 20),
+                    col(cells) == ncol(cells) & ends_in_total(t(counts)) & sum(
+                      counts[, ncol(cells)]
+                    ) > 20),
     "which is in a total column. Remove that column."
   )
   if (nrow(cells) != length(shipped)) {
@@ -99,7 +105,8 @@ check_cells <- function(cells, shipped) {
   )
   if (ncol(cells) > 1L && all(is.na(cells[, ncol(cells)]))) {
     warn(
-      "blank_period", "The last period of `returns` is blank, and is taken to have had no returns. ",
+      "blank_period",
+      "The last period of `returns` is blank, and is taken to have had no returns. ",
       "If it has not ended, remove its column; if it has, write 0 in it."
     )
   }

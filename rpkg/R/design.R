@@ -28,7 +28,8 @@ design_parts <- function(model, newdata) {
     labels <- vector_columns(newdata, names)
   }
   list(
-    columns = as.double(ncol(design)), terms = as_utf8(colnames(design)), design = as.double(design),
+    columns = as.double(ncol(design)), terms = as_utf8(colnames(design)),
+    design = as.double(design),
     offset = offset, new_design = as.double(new$design[complete, ]),
     new_offset = new$offset[complete], complete = rows, response = names(model$frame)[1],
     labels = labels, predictors = observed, formula = deparse1(stats::formula(model$terms))

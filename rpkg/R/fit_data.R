@@ -87,7 +87,7 @@ kept_data <- function(fit) {
   design <- fit[["x"]] %||% if (is.null(fit$qr)) design_from_predictor(fit) else design_from_qr(fit)
   lost_offset <- !is.null(attr(fit$terms, "offset")) && is.null(fit[["offset"]])
   classes <- attr(fit$terms, "dataClasses")[seq_along(attr(fit$terms, "variables")[-1])]
-  if (is.null(response) || is.null(design) || lost_offset || any(classes[-1] == "other")) {
+  if (any(is.null(response), is.null(design), lost_offset, classes[-1] == "other")) {
     return(NULL)
   }
   # The frame has only to show each predictor's type.
@@ -120,7 +120,7 @@ design_from_predictor <- function(fit) {
   stored <- as.vector(fit$linear.predictors)
   coefficients <- fit$coefficients
   terms <- stats::delete.response(fit$terms)
-  if (!length(stored) || anyNA(coefficients) || !attr(terms, "intercept")) {
+  if (any(!length(stored), anyNA(coefficients), !attr(terms, "intercept"))) {
     return(NULL)
   }
   if (length(coefficients) == 1L) {

@@ -2,10 +2,10 @@
 #'
 #' @param object A result of [lr_predict()] or [lr_failures()], or one group of one.
 #' @param ... Must be empty, except that `nobs()` takes what [stats::AIC()] passes to it.
-#' @return `coef()` gives any regression coefficients, then the family's other parameters. `logLik()`
-#'   gives the maximum of the log likelihood on the data's own scale, with every constant, so that
-#'   [stats::AIC()] can compare families; for batches it is that of ML, not REML. `nobs()` gives the
-#'   number of units, censored ones included.
+#' @return `coef()` gives any regression coefficients, then the family's other parameters.
+#'   `logLik()` gives the maximum of the log likelihood on the data's own scale, with every
+#'   constant, so that [stats::AIC()] can compare families; for batches it is that of ML, not REML.
+#'   `nobs()` gives the number of units, censored ones included.
 #' @examples
 #' result <- lr_predict(rivers, "lognormal")
 #' coef(result)
@@ -61,12 +61,17 @@ fit_measures <- function(spec, parameters) {
 
 # A line for one sample that plainly does not fit. It is found when printing, to keep calls fast.
 misfit_line <- function(spec) {
-  is_one_sample <- spec$kind == "measurements" && is.null(c(spec$custom, spec$batch)) && !has_predictors(spec)
-  if (is_one_sample && tryCatch(engine("misfit", fit_alone(spec)), lrpredict_error = function(error) FALSE)) {
-    paste0("The data plainly do not fit the ", spec$family, " family. Try others with `lr_compare()`.")
+  is_one_sample <- spec$kind == "measurements" && is.null(c(spec$custom, spec$batch)) &&
+    !has_predictors(spec)
+  if (is_one_sample &&
+        tryCatch(engine("misfit", fit_alone(spec)), lrpredict_error = function(error) FALSE)) {
+    paste0(
+      "The data plainly do not fit the ", spec$family, " family. Try others with `lr_compare()`."
+    )
   }
 }
 
 has_predictors <- function(spec) {
-  !is.null(spec$design) && !(identical(spec$terms, "(Intercept)") && is.null(c(spec$offset, spec$precision)))
+  !is.null(spec$design) &&
+    !(identical(spec$terms, "(Intercept)") && is.null(c(spec$offset, spec$precision)))
 }

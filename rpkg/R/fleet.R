@@ -54,9 +54,14 @@ fleet_regression <- function(x, family, data, shipments, weights, na_rm) {
     abort("unsupported", "`x` is ", shown(x), ". Give a `Surv()`, a formula or a `survreg()` fit.")
   }
   family <- family %||% if (inherits(x, "formula")) "weibull"
-  spec <- describe_regression(x, family, list(data = data, newdata = shipments), weights, na_rm, TRUE)
+  spec <- describe_regression(
+    x, family, list(data = data, newdata = shipments), weights, na_rm, TRUE
+  )
   if (!is.null(shipments) && !all(spec$complete)) {
-    abort("data", "A predictor is missing in row ", which(!spec$complete)[1], " of `shipments`. Give it.")
+    abort(
+      "data", "A predictor is missing in row ", which(!spec$complete)[1],
+      " of `shipments`. Give it."
+    )
   }
   if (is.null(shipments)) {
     spec$new_design <- numeric()
@@ -66,7 +71,8 @@ fleet_regression <- function(x, family, data, shipments, weights, na_rm) {
 }
 
 check_shipments <- function(shipments) {
-  if (!is.null(shipments) && !(is.list(shipments) && all(c("time", "units") %in% names(shipments)))) {
+  if (!is.null(shipments) &&
+        !(is.list(shipments) && all(c("time", "units") %in% names(shipments)))) {
     abort(
       "argument", "`shipments` must have the columns `time` and `units`, as in ",
       "`data.frame(time = 0:5, units = 800)`."

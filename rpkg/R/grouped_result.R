@@ -92,7 +92,9 @@ bind_filled <- function(tables) {
 }
 
 # A table of these columns. Of two with one name, the later keeps it.
-named_table <- function(columns) list2DF(stats::setNames(columns, rev(make.unique(rev(names(columns))))))
+named_table <- function(columns) {
+  list2DF(stats::setNames(columns, rev(make.unique(rev(names(columns))))))
+}
 
 # What all the groups' rows say, and what they rest on.
 group_lines <- function(x) {
@@ -106,7 +108,10 @@ group_lines <- function(x) {
   basis <- if (is_comparison(groups)) {
     "Each row rests on its own family. A lower AIC is a better fit."
   } else {
-    paste0("Based on the ", first$spec$family, " family, fitted to each of ", counted(length(analysed), "group"), ".")
+    paste0(
+      "Based on the ", first$spec$family, " family, fitted to each of ",
+      counted(length(analysed), "group"), "."
+    )
   }
   c(
     paste(headline(x, NULL, first), "This holds for each row alone."),
@@ -117,7 +122,10 @@ group_lines <- function(x) {
 group_errors <- function(x) {
   groups <- groups_of(x)
   error <- function(name) {
-    mapply(function(group, row) groups$analyses[[group]]$found[[name]][row] %||% NA_real_, groups$group, groups$row)
+    mapply(
+      function(group, row) groups$analyses[[group]]$found[[name]][row] %||% NA_real_, groups$group,
+      groups$row
+    )
   }
   list(lower_se = error("lower_se"), upper_se = error("upper_se"))
 }
@@ -135,7 +143,8 @@ group_scene <- function(x, title, ylab) {
   ends <- drawn_ends(x, side)
   values <- unlist(ends)[is.finite(unlist(ends))]
   scene <- new_scene(
-    title, toString(names(groups$keys)), value_label(spec, ylab %||% spec$response %||% "Future value"),
+    title, toString(names(groups$keys)),
+    value_label(spec, ylab %||% spec$response %||% "Future value"),
     layer("range", "main", x = place, ymin = ends$low, ymax = ends$high),
     layer("point", "main", x = place, y = x$estimate),
     layer("point", "accent", x = place, y = if (side == "upper") NA else x$lower, shape = 17),

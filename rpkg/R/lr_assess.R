@@ -13,8 +13,8 @@
 #'   result's side, target and method. Under a retesting plan, a value outside calls for a retest,
 #'   and is not yet a failure of the plan. A plain bootstrap gives no p-value under `1 / (B + 1)`.
 #'
-#'   A censored value has no p-value. It is `outside` if its whole range is, inside if its range lies
-#'   within the bounds, and otherwise `NA`. A group that was not analysed gives `NA` too.
+#'   A censored value has no p-value. It is `outside` if its whole range is, inside if its range
+#'   lies within the bounds, and otherwise `NA`. A group that was not analysed gives `NA` too.
 #' @return A data frame with a row for each value and level: the columns that identify it, then
 #'   `value`, `lower`, `upper`, `level`, `p_value` and `outside`. With censored values it also has
 #'   `censored`, and their `value` is the limit.
@@ -41,7 +41,11 @@ lr_assess <- function(result, y, newdata = NULL, ..., threads = NULL) {
   } else {
     require_details(result, "`lr_assess()`")$spec
   }
-  y <- if (missing(y)) response_in(newdata, spec, frame) else look_up("y", substitute(y), y, newdata, frame)
+  y <- if (missing(y)) {
+    response_in(newdata, spec, frame)
+  } else {
+    look_up("y", substitute(y), y, newdata, frame)
+  }
   values <- read_new_values(y, spec, nrow(newdata))
   table <- if (by_group) {
     assess_groups(groups, values, newdata, frame, threads)
@@ -74,7 +78,9 @@ response_in <- function(newdata, spec, frame) {
 read_new_values <- function(y, spec, rows) {
   if (inherits(y, "Surv") && spec$kind == "measurements") {
     ends <- surv_response(y, "y")
-    convert <- function(x) if (is.null(ends$unit)) x else change_unit(x, ends$unit, spec$unit %||% ends$unit)
+    convert <- function(x) {
+      if (is.null(ends$unit)) x else change_unit(x, ends$unit, spec$unit %||% ends$unit)
+    }
     values <- data.frame(lower = convert(ends$lower), upper = convert(ends$upper %||% ends$lower))
   } else if (spec$kind == "counts" && NCOL(y) == 2L && the$families[[spec$family]]$has_trials) {
     counts <- binomial_response(y, "y", NULL, FALSE)
@@ -84,7 +90,10 @@ read_new_values <- function(y, spec, rows) {
     values <- data.frame(lower = y, upper = y)
   }
   if (!nrow(values) || !nrow(values) %in% (rows %||% nrow(values))) {
-    abort("argument", "`y` has ", nrow(values), " values. Give at least one, and one for each row of any `newdata`.")
+    abort(
+      "argument", "`y` has ", nrow(values),
+      " values. Give at least one, and one for each row of any `newdata`."
+    )
   }
   values
 }
@@ -109,7 +118,10 @@ assess_groups <- function(groups, values, newdata, frame, threads) {
   parts <- lapply(split(seq_along(own), own), function(rows) {
     analysis <- group_analysis(groups, own[rows[1]])
     table <- if (is.null(analysis)) {
-      judged(values[rows, ], data.frame(lower = NA_real_, upper = NA_real_, level = NA_real_), NA_real_, seq_along(rows))
+      judged(
+        values[rows, ], data.frame(lower = NA_real_, upper = NA_real_, level = NA_real_), NA_real_,
+        seq_along(rows)
+      )
     } else {
       assess_values(analysis, values[rows, ], newdata[rows, , drop = FALSE], frame, threads)
     }
@@ -139,7 +151,10 @@ assess_values <- function(analysis, values, newdata, frame, threads) {
   }
   rows <- split(analysis$rows, point_of(analysis, analysis$rows))[as.character(points)]
   bounds <- list2DF(result_table(analysis))[unlist(rows), ]
-  judged(values, bounds[!names(bounds) %in% c("estimate", "method", "guarantee")], p_value, rep(seq_along(points), lengths(rows)))
+  judged(
+    values, bounds[!names(bounds) %in% c("estimate", "method", "guarantee")], p_value,
+    rep(seq_along(points), lengths(rows))
+  )
 }
 
 # `bounds` has a row for each of the `values` that `which` lists.
@@ -148,7 +163,8 @@ judged <- function(values, bounds, p_value, which) {
   high <- values$upper[which]
   outside <- high < bounds$lower | low > bounds$upper
   # A nondetect is inside an upper bound whose open end is the end of the support.
-  inside <- (low >= bounds$lower | low == -Inf & bounds$lower %in% c(0, -Inf)) & high <= bounds$upper
+  inside <- (low >= bounds$lower | low == -Inf & bounds$lower %in% c(0, -Inf)) &
+    high <= bounds$upper
   ends <- c("lower", "upper", "level")
   columns <- c(
     bounds[setdiff(names(bounds), ends)],

@@ -34,7 +34,9 @@ lr_compare <- function(
   }
   request <- new_request(level, side, equal_tails, method, B, missing(B), seed)
   weights <- look_up("weights", substitute(weights), weights, extra$data, frame)
-  describe <- function(family) describe_either(x, family, extra, weights, NULL, target, censoring, na.rm)
+  describe <- function(family) {
+    describe_either(x, family, extra, weights, NULL, target, censoring, na.rm)
+  }
   families <- check_families(families %||% suitable_families(describe, extra))
   outcomes <- with_progress(families, wants_progress(), function(family) {
     outcome <- try_analysis(describe(family), request, threads)
@@ -50,7 +52,8 @@ check_families <- function(families) {
   entries <- lapply(families, check_family)
   if (length(unique(vapply(entries, `[[`, NA, "is_count"))) != 1L) {
     abort(
-      "argument", "`families` must be all for counts or all for measurements, since a chance and a ",
+      "argument",
+      "`families` must be all for counts or all for measurements, since a chance and a ",
       "density cannot be compared. Give at least one, of one kind."
     )
   }
@@ -79,7 +82,8 @@ continuous_families <- function(spec) {
   if (!is.null(spec$batch)) {
     return(c("normal", if (positive) "lognormal"))
   }
-  is_large <- all(rows$exact) && sum(rows$weight) >= 30 && !has_predictors(spec) && is.null(c(spec$age, spec$entry))
+  is_plain <- all(rows$exact, !has_predictors(spec), is.null(c(spec$age, spec$entry)))
+  is_large <- is_plain && sum(rows$weight) >= 30
   c(
     "normal", "logistic", "sev", "gumbel", if (is_large) "gev",
     if (positive) c("lognormal", "weibull", "gamma", "loglogistic", "frechet", "exponential"),

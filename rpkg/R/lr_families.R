@@ -1,9 +1,9 @@
 #' The built-in families
 #'
 #' @return A data frame with a row for each family: its name, `aliases`, `support` and `parameters`;
-#'   the parameter that can be `fixed`; whether it takes `censoring`; whether [lr_failures()] can use
-#'   it for `fleets`; the one-sample `statistic` and closed-form `pivot`, as text; and whether it
-#'   takes `predictors` (and, if it is continuous, `age` and late entry).
+#'   the parameter that can be `fixed`; whether it takes `censoring`; whether [lr_failures()] can
+#'   use it for `fleets`; the one-sample `statistic` and closed-form `pivot`, as text; and whether
+#'   it takes `predictors` (and, if it is continuous, `age` and late entry).
 #' @examples
 #' lr_families()[c("family", "support", "parameters")]
 #' @export

@@ -4,8 +4,8 @@
 #' every occasion. With no shift that is one minus the level.
 #'
 #' @param result A result of [lr_predict()], or some of its rows.
-#' @param shift Shifts in standard deviations of `y`, or of `log(y)` for a family of positive values.
-#'   A fall is negative. The default runs from 0 to 5 towards the bound.
+#' @param shift Shifts in standard deviations of `y`, or of `log(y)` for a family of positive
+#'   values. A fall is negative. The default runs from 0 to 5 towards the bound.
 #' @param ratio In place of `shift`, factors on positive values or on the rate of counts.
 #' @param ... Must be empty. For `plot()`, graphical parameters.
 #' @param nsim,seed The number of simulated samples, where the power is not exact, and their seed.
@@ -21,15 +21,23 @@
 #' lr_power(limit, shift = 2:4)
 #' plot(lr_power(limit))
 #' @export
-lr_power <- function(result, shift = NULL, ratio = NULL, ..., nsim = 2000, seed = NULL, threads = NULL) {
+lr_power <- function(
+  result, shift = NULL, ratio = NULL, ..., nsim = 2000, seed = NULL, threads = NULL
+) {
   check_dots(..., .formals = names(formals(lr_power)))
   if (!is.null(ratio)) {
     check_unused(list(shift = shift), "a call with `ratio`", "Give one of the two.")
   }
   settings <- list(nsim = check_whole(nsim, "nsim", 2, 1e7))
   settings$seed <- if (!is.null(seed)) check_whole(seed, "seed", -2^53, 2^53)
-  one <- function(result) power_table(require_details(result, "`lr_power()`"), shift, ratio, settings, threads)
-  table <- if (!missing(result) && has_groups(result)) bind_groups(result, one) else one(if (!missing(result)) result)
+  one <- function(result) {
+    power_table(require_details(result, "`lr_power()`"), shift, ratio, settings, threads)
+  }
+  table <- if (!missing(result) && has_groups(result)) {
+    bind_groups(result, one)
+  } else {
+    one(if (!missing(result)) result)
+  }
   structure(table, class = c("lr_power", "data.frame"))
 }
 
@@ -94,6 +102,8 @@ power_scene <- function(x) {
   )
   scene <- do.call(new_scene, c(titles, layers, list(layer("hline", "muted", y = 0:1))))
   varying <- names(Filter(function(column) length(unique(column)) > 1L, keys))
-  label <- function(curve) toString(paste(varying, vapply(curve[1, varying, drop = FALSE], format, "")))
+  label <- function(curve) {
+    toString(paste(varying, vapply(curve[1, varying, drop = FALSE], format, "")))
+  }
   with_key(scene, if (length(colours)) vapply(curves, label, ""), colours)
 }

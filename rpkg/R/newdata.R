@@ -68,7 +68,9 @@ new_frame <- function(model, terms, newdata) {
   columns <- Map(new_term, expressions, names, MoreArgs = list(model = model, newdata = newdata))
   # With each term standing for its own column, `model.frame()` only applies the levels.
   attr(terms, "predvars") <- as.call(c(quote(list), lapply(names, as.name)))
-  table <- structure(columns, names = names, class = "data.frame", row.names = c(NA, -nrow(newdata)))
+  table <- structure(
+    columns, names = names, class = "data.frame", row.names = c(NA, -nrow(newdata))
+  )
   frame <- stats::model.frame(terms, table, na.action = stats::na.pass, xlev = model$levels)
   stats::.checkMFClasses(vapply(model$frame[names], stats::.MFclass, ""), frame)
   frame

@@ -87,7 +87,11 @@ value_label <- function(spec, name) {
 
 level_title <- function(x, what) {
   levels <- unique(x$level)
-  if (length(levels) > 4L) paste("The", what) else paste(toString(percent(signif(levels, digits_of(levels)))), what)
+  if (length(levels) > 4L) {
+    paste("The", what)
+  } else {
+    paste(toString(percent(signif(levels, digits_of(levels)))), what)
+  }
 }
 
 statistic_scene <- function(x, spec, found, rows) {

@@ -25,7 +25,9 @@ band_scene <- function(x, spec, labels, side) {
     value_label(spec, spec$response %||% "Future value")
   )
   wide <- all(is_positive(spec), spec$kind == "measurements", low > 0, max(high) > 30 * min(low))
-  scene <- do.call(new_scene, c(titles, bands, unname(data), list(estimate, log = if (wide) "y" else "")))
+  scene <- do.call(
+    new_scene, c(titles, bands, unname(data), list(estimate, log = if (wide) "y" else ""))
+  )
   if (is.null(name)) with_row_names(scene, labels, x$level == x$level[1]) else scene
 }
 

@@ -53,5 +53,7 @@ past_returns <- function(spec) {
   request <- c(new_request(0.5, "lower", TRUE, "plugin", 1, FALSE, NULL), list(at = ages))
   cdf <- if (any(seen > 0)) engine("p_values", life_analysis(spec), request) else 0 * ages
   chances <- array(c(0, diff(c(0, cdf)))[pmax(age, 0) + 1], dim(age))
-  data.frame(period = seq_along(seen) - length(seen), seen, fitted = colSums(chart$shipped * chances))
+  data.frame(
+    period = seq_along(seen) - length(seen), seen, fitted = colSums(chart$shipped * chances)
+  )
 }

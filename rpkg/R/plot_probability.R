@@ -17,16 +17,25 @@ probability_scene <- function(spec) {
   quantiles <- function(spec, at) engine("quantiles", spec, list(at = at))
   log <- is_positive(spec)
   height <- function(p) (if (log) base::log else identity)(quantiles(spec, p))
-  span <- stats::qlogis(range(seen[seen < 1], 0.05, if (max(seen) > 0.05) 0.5, if (length(ages)) 0.9)) + c(-0.4, 0.4)
+  span <- stats::qlogis(
+    range(seen[seen < 1], 0.05, if (max(seen) > 0.05) 0.5, if (length(ages)) 0.9)
+  ) + c(-0.4, 0.4)
   grid <- stats::plogis(seq(span[1], span[2], length.out = 60L))
-  curve <- function(spec, colour) list(layer("line", colour, x = quantiles(spec, grid), y = height(grid)))
+  curve <- function(spec, colour) {
+    list(layer("line", colour, x = quantiles(spec, grid), y = height(grid)))
+  }
   is_one <- length(groups) == 1L
   layers <- Map(function(group, points, colour) {
     c(paper_layers(points, height, colour), curve(group$spec, if (is_one) "accent" else colour))
   }, groups, positions, if (is_one) "main" else series[seq_along(groups)])
-  labels <- c(unlist(lapply(groups[!is_one], `[[`, "label")), sprintf("age %s", plain_numbers(ages)))
+  labels <- c(
+    unlist(lapply(groups[!is_one], `[[`, "label")), sprintf("age %s", plain_numbers(ages))
+  )
   colours <- rep_len(series, length(labels))
-  aged <- Map(function(age, colour) curve(replace(spec, "age", age), colour), ages, utils::tail(colours, length(ages)))
+  aged <- Map(
+    function(age, colour) curve(replace(spec, "age", age), colour), ages,
+    utils::tail(colours, length(ages))
+  )
   scene <- do.call(new_scene, c(
     list(paper_title(spec), value_label(spec, paper_axis(spec, groups)), "Percent at or below"),
     unlist(c(layers, aged), FALSE), list(log = if (log) "x" else "")
@@ -36,7 +45,11 @@ probability_scene <- function(spec) {
 }
 
 paper_axis <- function(spec, groups) {
-  name <- if (is.null(spec$response) || grepl("(", spec$response, fixed = TRUE)) "Value" else spec$response
+  name <- if (is.null(spec$response) || grepl("(", spec$response, fixed = TRUE)) {
+    "Value"
+  } else {
+    spec$response
+  }
   paste0(name, if (isTRUE(groups[[1]]$is_moved)) ", moved to one row's predictors")
 }
 
@@ -55,8 +68,8 @@ paper_title <- function(spec) {
 # Values within a batch stray together, which the envelope's samples would not.
 has_envelope <- function(spec) is.null(c(spec$custom, spec$batch))
 
-# The sets of rows that are drawn apart: each distinct row of predictors if they are few, or else each
-# level of a factor. Each has the analysis at its own first row.
+# The sets of rows that are drawn apart: each distinct row of predictors if they are few, or else
+# each level of a factor. Each has the analysis at its own first row.
 paper_groups <- function(spec) {
   if (!has_predictors(spec)) {
     return(list(list(spec = spec)))
@@ -67,7 +80,9 @@ paper_groups <- function(spec) {
   is_moved <- count(columns) > most_curves
   if (is_moved) {
     is_factor <- function(column) !is.numeric(unclass(column)) || is.factor(column)
-    columns <- Filter(function(column) is_factor(column) && count(list(column)) <= most_curves, columns)
+    columns <- Filter(
+      function(column) is_factor(column) && count(list(column)) <= most_curves, columns
+    )
     columns <- if (count(columns) <= most_curves) columns else utils::head(columns, 1L)
   }
   if (!length(columns)) {
@@ -78,14 +93,18 @@ paper_groups <- function(spec) {
     spec$new_design <- matrix(spec$design, ncol = spec$columns)[row, ]
     spec$new_offset <- spec$offset[row]
     values <- vapply(columns, function(column) format(column[row]), "")
-    list(spec = spec, rows = as.double(keys == keys[row]), is_moved = is_moved, label = toString(paste(names(columns), values)))
+    list(
+      spec = spec, rows = as.double(keys == keys[row]), is_moved = is_moved,
+      label = toString(paste(names(columns), values))
+    )
   })
 }
 
 paper_positions <- function(group) {
   request <- list(rows = group$rows)
   points <- list2DF(c(
-    engine("positions", group$spec, request), if (has_envelope(group$spec)) engine("envelope", group$spec, request)
+    engine("positions", group$spec, request),
+    if (has_envelope(group$spec)) engine("envelope", group$spec, request)
   ))
   # Every point of the tails stays, where a misfit shows.
   at <- seq_len(nrow(points))
@@ -104,7 +123,10 @@ paper_layers <- function(points, height, colour) {
 
 # Round percentages within `range`, the roundest first, as long as they stay apart.
 percent_ticks <- function(range, height) {
-  percent <- c(50, 10, 90, 1, 99, 0.1, 99.9, 10^-(2:6), 99.99, 5, 95, 20, 80, 30, 70, 2, 98, 0.5, 0.2, 0.05, 0.02)
+  percent <- c(
+    50, 10, 90, 1, 99, 0.1, 99.9, 10^-(2:6), 99.99, 5, 95, 20, 80, 30, 70, 2, 98, 0.5, 0.2, 0.05,
+    0.02
+  )
   percent <- percent[percent >= 100 * range[1] & percent <= 100 * range[2]]
   at <- height(percent / 100)
   kept <- integer()

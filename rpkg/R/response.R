@@ -41,20 +41,25 @@ add_weights <- function(spec, weights, na_rm, others = NULL, argument = "x") {
     }
     others$weights <- weights
   }
-  if (anyNA(spec$lower) || anyNA(others, recursive = TRUE)) {
-    columns <- c(stats::setNames(list(spec$lower), argument), others)
-    missing <- lapply(columns, function(column) rep_len(!stats::complete.cases(column), count))
-    if (!na_rm) {
-      first <- which(vapply(missing, any, NA))[1]
-      abort(
-        "data", "`", names(columns)[first], "` is missing at position ", which(missing[[first]])[1],
-        ". Use `na.rm = TRUE` to drop missing values."
-      )
-    }
-    dropped <- Reduce(`|`, missing)
-    weights <- replace(weights %||% rep(1, count), dropped, 0)
-    spec$dropped <- sum(dropped)
-  }
   spec$weights <- weights
+  if (anyNA(spec$lower) || anyNA(others, recursive = TRUE)) {
+    spec <- drop_missing(spec, c(stats::setNames(list(spec$lower), argument), others), na_rm)
+  }
+  spec
+}
+
+drop_missing <- function(spec, columns, na_rm) {
+  count <- length(spec$lower)
+  missing <- lapply(columns, function(column) rep_len(!stats::complete.cases(column), count))
+  if (!na_rm) {
+    first <- which(vapply(missing, any, NA))[1]
+    abort(
+      "data", "`", names(columns)[first], "` is missing at position ", which(missing[[first]])[1],
+      ". Use `na.rm = TRUE` to drop missing values."
+    )
+  }
+  dropped <- Reduce(`|`, missing)
+  spec$dropped <- sum(dropped)
+  spec$weights <- replace(spec$weights %||% rep(1, count), dropped, 0)
   spec
 }

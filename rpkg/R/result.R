@@ -102,7 +102,9 @@ require_details <- function(x, purpose) {
     abort("argument", purpose, " needs a result of `lr_predict()`, but got one ", shown(x), ".")
   }
   if (has_groups(x)) {
-    abort("argument", purpose, " needs one group that was analysed. Select its rows, as in `x[1, ]`.")
+    abort(
+      "argument", purpose, " needs one group that was analysed. Select its rows, as in `x[1, ]`."
+    )
   }
   details(x) %||%
     abort(

@@ -19,7 +19,11 @@ row_ids <- function(x, analysis) {
 # Text that is equal just where the rows of these columns are.
 row_keys <- function(columns) {
   exact <- function(column) {
-    if (is.numeric(column) || is.double(column)) sprintf("%a", as.double(column)) else as.character(column)
+    if (is.numeric(column) || is.double(column)) {
+      sprintf("%a", as.double(column))
+    } else {
+      as.character(column)
+    }
   }
   do.call(paste, c(unname(lapply(columns, exact)), sep = "\r"))
 }

@@ -1,9 +1,9 @@
 # A plot as plain data, drawn by base graphics or by ggplot2.
 #
 # A scene has axis labels, the axes that are logarithmic, and layers; `xticks` and `yticks` may give
-# an axis named places of its own. A layer is a kind and a data frame: "line", "point" and "polygon" have
-# x and y, and "text" a label too; "ribbon" and "range" have x, ymin and ymax; "bar" has xmin, xmax, ymin
-# and ymax; "hline" has y and "vline" has x.
+# an axis named places of its own. A layer is a kind and a data frame: "line", "point" and "polygon"
+# have x and y, and "text" a label too; "ribbon" and "range" have x, ymin and ymax; "bar" has xmin,
+# xmax, ymin and ymax; "hline" has y and "vline" has x.
 
 ink <- c(
   main = "#1B5A8C", accent = "#C8501E", muted = "grey55", green = "#2A7F4F", purple = "#7B4B94",
@@ -29,11 +29,14 @@ scene_extent <- function(scene, axis) {
   range(unlist(lapply(scene$layers, function(layer) layer$data[names(layer$data) %in% columns])))
 }
 
-# Names the curves in their own `colours`, in the lower right corner, which rising curves leave free.
+# Names the curves in their own `colours`, in the lower right corner, which rising curves leave
+# free.
 with_key <- function(scene, labels, colours) {
   y <- scene_extent(scene, "y")
   places <- y[1] + diff(y) * (0.065 * rev(seq_along(labels)) - 0.03)
-  entry <- function(label, colour, y) layer("text", colour, x = scene_extent(scene, "x")[2], y = y, label = label)
+  entry <- function(label, colour, y) {
+    layer("text", colour, x = scene_extent(scene, "x")[2], y = y, label = label)
+  }
   scene$layers <- c(scene$layers, unname(Map(entry, labels, colours[seq_along(labels)], places)))
   scene
 }
@@ -73,7 +76,8 @@ draw_axis <- function(side, ticks, size) {
 draw_base <- function(scene, ...) {
   frame <- list(
     x = scene_extent(scene, "x"), y = scene_extent(scene, "y"), type = "n",
-    log = scene$log, main = scene$title, xlab = if (is_crowded(scene$xticks)) "" else scene$xlab, ylab = scene$ylab, bty = "l",
+    log = scene$log, main = scene$title, xlab = if (is_crowded(scene$xticks)) "" else scene$xlab,
+    ylab = scene$ylab, bty = "l",
     font.main = 1, cex.main = 1, cex.axis = 0.85, xaxt = "n", yaxt = "n"
   )
   frame <- utils::modifyList(frame, list(...))
@@ -129,7 +133,11 @@ draw_ggplot <- function(scene) {
   scale <- function(axis, plain, logarithmic) {
     ticks <- scene[[paste0(axis, "ticks")]]
     make <- if (grepl(axis, scene$log)) logarithmic else plain
-    if (is.null(ticks)) make(labels = plain_numbers) else make(breaks = unname(ticks), labels = names(ticks), minor_breaks = NULL)
+    if (is.null(ticks)) {
+      make(labels = plain_numbers)
+    } else {
+      make(breaks = unname(ticks), labels = names(ticks), minor_breaks = NULL)
+    }
   }
   scales <- list(
     scale("x", ggplot2::scale_x_continuous, ggplot2::scale_x_log10),

@@ -25,7 +25,10 @@ summary.lr_prediction <- function(object, ...) {
   simulated <- !is.na(found$redrawn)
   table <- plain_table(object)
   errors <- standard_errors(analysis)
-  said <- c(headline(object, shown_table(table, errors, NULL), analysis), basis_line(analysis), misfit_line(spec))
+  said <- c(
+    headline(object, shown_table(table, errors, NULL), analysis), basis_line(analysis),
+    misfit_line(spec)
+  )
   if (estimate_misleads(object, analysis)) {
     said <- c(said, "`estimate` is the median of one value, not of this target.")
   }

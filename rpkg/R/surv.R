@@ -31,9 +31,8 @@ typed_surv <- function(time, time2, event, type, origin) {
   given[times] <- Map(function(x, name) {
     if (is.null(unit_of(x))) as_numbers(x, name) else in_unit(x, unit[[1]], name)
   }, given[times], times)
-  result <- do.call(survival::Surv, given)
-  attr(result, "inputAttributes") <- if (!is.null(unit)) list(time = list(units = unit[[1]]))
-  result
+  inputs <- if (!is.null(unit)) list(time = list(units = unit[[1]]))
+  structure(do.call(survival::Surv, given), inputAttributes = inputs)
 }
 
 surv_response <- function(x, argument) {

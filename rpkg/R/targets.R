@@ -32,7 +32,9 @@ NULL
 
 new_target <- function(..., kind, each = NULL) {
   if (!is.null(each) && !(inherits(each, "lr_target") && !is.null(each[["m"]]))) {
-    abort("argument", "`each` must be a `mean_of()` or a `geomean_of()`. Give one, or leave it out.")
+    abort(
+      "argument", "`each` must be a `mean_of()` or a `geomean_of()`. Give one, or leave it out."
+    )
   }
   counts <- list(...)
   target <- c(list(kind = kind), Map(check_whole, counts, names(counts), most = 1e9))
@@ -100,15 +102,22 @@ format.lr_target <- function(x, ...) {
     return(paste("the", average(x), "of the next", whole(x[["m"]]), "values"))
   }
   noun <- function(plural) {
-    if (is.null(x$each)) paste0("value", plural) else paste0(average(x$each), plural, " of ", whole(x$each$m))
+    if (is.null(x$each)) {
+      paste0("value", plural)
+    } else {
+      paste0(average(x$each), plural, " of ", whole(x$each$m))
+    }
   }
   paste0(
     switch(x$kind,
       share = paste("at least", percent(x$p), "of all future values"),
       at_least = paste0(
-        if (x$k == x$of) "all " else paste("at least", whole(x$k), "of "), whole(x$of), " future ", noun("s")
+        if (x$k == x$of) "all " else paste("at least", whole(x$k), "of "), whole(x$of), " future ",
+        noun("s")
       ),
-      california = paste0("the first future ", noun(""), " (or else all of ", whole(x$of - 1), " more)"),
+      california = paste0(
+        "the first future ", noun(""), " (or else all of ", whole(x$of - 1), " more)"
+      ),
       paste0("the first future ", noun(""), " (or else 2 of 3 more)")
     ),
     if (isTRUE(x$occasions > 1)) paste(" on each of", whole(x$occasions), "occasions")

@@ -11,8 +11,8 @@ generics::glance
 #' @param x A result of [lr_predict()] or [lr_failures()]; for `tidy()`, of [lr_coverage()] too.
 #' @param ... Not used. As broom's conventions ask, it takes arguments meant for other methods.
 #' @return `tidy()` gives the intervals as a plain data frame, with a `unit` column if the data had
-#'   one (`unit.1` beside a predictor of that name). `glance()` gives one row, or one for each group:
-#'   the `family`, `method` and `side`; the numbers of observations (`nobs`), `censored` and
+#'   one (`unit.1` beside a predictor of that name). `glance()` gives one row, or one for each
+#'   group: the `family`, `method` and `side`; the numbers of observations (`nobs`), `censored` and
 #'   `dropped`; the bootstrap's `B`, `seed` and `redrawn`; the `unit`; the fitted parameters; and
 #'   `logLik`, `AIC` and `BIC`.
 #' @examples

@@ -19,7 +19,8 @@ subject_of <- function(spec) {
   if (spec$kind == "fleet") {
     return(paste0(
       "the number of units in service", if (!is.null(spec$shipment_units)) " or yet to be shipped",
-      " that fail ", if (is.null(spec$start)) "within the horizon" else "from the start to the horizon"
+      " that fail ",
+      if (is.null(spec$start)) "within the horizon" else "from the start to the horizon"
     ))
   }
   subject <- if (!is.null(spec$target)) {
@@ -33,7 +34,9 @@ subject_of <- function(spec) {
   } else if (the$families[[spec$family]]$has_trials) {
     paste("the count in", counted(spec$new_sizes[1], "more trial"))
   } else {
-    paste("the count in an exposure of", paste(c(format(spec$new_sizes[1]), spec$unit), collapse = " "))
+    paste(
+      "the count in an exposure of", paste(c(format(spec$new_sizes[1]), spec$unit), collapse = " ")
+    )
   }
   paste0(subject, if (!is.null(spec$age)) " of a unit that has reached this age", batch_words(spec))
 }
@@ -44,7 +47,11 @@ batch_words <- function(spec) {
     return(NULL)
   }
   several <- !is.null(spec$target)
-  if (kinds == "observed") " in this batch" else if (several) ", each from a new batch," else " from a new batch"
+  if (kinds == "observed") {
+    " in this batch"
+  } else {
+    if (several) ", each from a new batch," else " from a new batch"
+  }
 }
 
 # `table` holds the bounds as text.
@@ -171,10 +178,19 @@ at_rows <- function(spec, points) {
     return("")
   }
   rows <- which(spec$complete)[points]
-  values <- Map(function(name, column) paste(name, "=", column[rows]), names(spec$labels), spec$labels)
-  places <- if (length(values)) do.call(paste, c(unname(values), sep = ", ")) else paste("row", rows)
+  values <- Map(
+    function(name, column) paste(name, "=", column[rows]), names(spec$labels), spec$labels
+  )
+  places <- if (length(values)) {
+    do.call(paste, c(unname(values), sep = ", "))
+  } else {
+    paste("row", rows)
+  }
   places <- unique(places)
-  paste0("At ", paste(utils::head(places, 3L), collapse = "; "), if (length(places) > 3L) " and others", ": ")
+  paste0(
+    "At ", paste(utils::head(places, 3L), collapse = "; "), if (length(places) > 3L) " and others",
+    ": "
+  )
 }
 
 say <- function(...) writeLines(strwrap(c(...), width = getOption("width")))

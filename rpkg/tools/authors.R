@@ -3,7 +3,9 @@
 # The copyright notices in a crate's licence files, without the templates that some licences show.
 copyright_notices <- function(folder) {
   files <- list.files(folder, "^(LICEN[CS]E|COPYRIGHT)", full.names = TRUE)
-  lines <- trimws(unlist(lapply(files[!dir.exists(files)], readLines, encoding = "UTF-8", warn = FALSE)))
+  lines <- trimws(
+    unlist(lapply(files[!dir.exists(files)], readLines, encoding = "UTF-8", warn = FALSE))
+  )
   notices <- grep("^Copyright .*[0-9]{4}.*[[:alpha:]]", lines, value = TRUE)
   unique(gsub(" *<.*>| or$", "", notices))
 }

@@ -143,7 +143,8 @@ impl<'a> Counts<'a> {
         if matches!(self.target, Target::Mean(_) | Target::GeometricMean(_) | Target::Share(_)) {
             refuse!(
                 Unsupported,
-                "`target` is a mean or a share, which does not apply to counts. Use a plan, or for a total give a larger future size or exposure."
+                "`target` is a mean or a share, which does not apply to counts. Use a plan, or for \
+                 a total give a larger future size or exposure."
             );
         }
         self.target.plan()

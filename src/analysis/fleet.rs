@@ -302,7 +302,8 @@ impl<'a> Fleet<'a> {
         {
             refuse!(
                 Argument,
-                "Each period must start at 0 or later, and before its `horizon`. Give distinct horizons."
+                "Each period must start at 0 or later, and before its `horizon`. Give distinct \
+                 horizons."
             );
         }
         self.shipments.check()

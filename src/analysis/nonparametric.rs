@@ -61,14 +61,16 @@ impl<'a> Nonparametric<'a> {
         if let Some((_, feature)) = features.iter().find(|(is_used, _)| *is_used) {
             refuse!(
                 Unsupported,
-                "The nonparametric family cannot take {feature}. Leave that out, or choose another family."
+                "The nonparametric family cannot take {feature}. Leave that out, or choose another \
+                 family."
             );
         }
         let (ranks, rank) = (Ranks { question, units: tally.units }, analysis.rank.map(f64::from));
         if let Some(rank) = rank.filter(|rank| !(1.0..=ranks.deepest()).contains(rank)) {
             refuse!(
                 Data,
-                "`rank` is {rank}, but with {} values it must be from 1 to {}. It counts from the end.",
+                "`rank` is {rank}, but with {} values it must be from 1 to {}. It counts from the \
+                 end.",
                 tally.units,
                 ranks.deepest()
             );
@@ -83,7 +85,9 @@ impl<'a> Nonparametric<'a> {
         if rank == 0.0 {
             refuse!(
                 Data,
-                "A nonparametric bound at `level` {} needs at least {} values. These {} give at most {:.4}. Collect more, take that level with `rank = 1`, or use a retesting plan.",
+                "A nonparametric bound at `level` {} needs at least {} values. These {} give at \
+                 most {:.4}. Collect more, take that level with `rank = 1`, or use a retesting \
+                 plan.",
                 show(level.below),
                 show(self.ranks.units_needed(level)?),
                 self.ranks.units,
@@ -101,7 +105,9 @@ impl<'a> Nonparametric<'a> {
         {
             refuse!(
                 Data,
-                "The value of rank {rank} from the {} is not known: censored values may lie on either side of {}. Drop the values whose limits hide the order, bound the other `side` alone, or fit a family.",
+                "The value of rank {rank} from the {} is not known: censored values may lie on \
+                 either side of {}. Drop the values whose limits hide the order, bound the other \
+                 `side` alone, or fit a family.",
                 if sign > 0.0 { "top" } else { "bottom" },
                 show(sign * row.lower)
             );

@@ -6,8 +6,8 @@ use crate::sample::regression::{PickedRows, Regression, pick_rows};
 use crate::warning::Warning;
 use std::collections::HashMap;
 
-/// What `predict` gives for the new rows of `regression` and the ages, sizes or batches `beside` them, from a
-/// call on the distinct ones alone.
+/// What `predict` gives for the new rows of `regression` and the ages, sizes or batches `beside`
+/// them, from a call on the distinct ones alone.
 pub fn once_each(
     regression: Option<Regression>,
     beside: &[f64],

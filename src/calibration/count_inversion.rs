@@ -28,7 +28,8 @@ pub fn last_count(
     Ok(last)
 }
 
-/// Whether a monotone test `holds` of a value, which is computed only if its `bracket` leaves doubt.
+/// Whether a monotone test `holds` of a value, which is computed only if its `bracket` leaves
+/// doubt.
 pub fn decide<T>(
     bracket: Option<Ends<T>>,
     exact: impl FnOnce() -> Result<T>,

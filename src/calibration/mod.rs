@@ -171,7 +171,8 @@ impl Report {
 /// The calibrations that every continuous model has.
 pub fn general_offers<'a>(model: &'a dyn Continuous, question: Question<'a>) -> Vec<Offer<'a>> {
     let (plain, limit) = match question.plan.share {
-        // No future value is drawn for a share, so the two bootstraps differ only in when they stop.
+        // No future value is drawn for a share, so the two bootstraps differ only in when they
+        // stop.
         Some(_) => {
             let mut plain = integrated::offer(model, Question { adapts: false, ..question });
             plain.method = Method::Bootstrap;

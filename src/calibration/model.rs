@@ -58,8 +58,8 @@ pub trait Simulate: Sync {
     }
 }
 
-/// Rough nanoseconds on one core. They set caps and refuse hopeless work, so that neither depends on
-/// the clock.
+/// Rough nanoseconds on one core. They set caps and refuse hopeless work, so that neither depends
+/// on the clock.
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
     /// To draw and fit one replicate's data.
@@ -97,7 +97,8 @@ pub trait Resampler {
         None
     }
 
-    /// The normal score of P(Y ≤ `count`), if the law of a future count depends on the current data.
+    /// The normal score of P(Y ≤ `count`), if the law of a future count depends on the current
+    /// data.
     fn count_score(&mut self, _point: usize, _count: f64) -> Option<f64> {
         None
     }

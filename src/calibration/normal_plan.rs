@@ -110,7 +110,8 @@ impl<F: Fn(usize) -> NormalErrors> Calibration for NormalPlan<'_, F> {
     }
 }
 
-/// The chance of failing with bounds at this `reach`, when future values are shifted by `shift` sds.
+/// The chance of failing with bounds at this `reach`, when future values are shifted by `shift`
+/// sds.
 pub fn alarm(question: Question, errors: NormalErrors, reach: f64, shift: f64) -> Result<f64> {
     let (mut failure, _) = failure_of(question, errors, Probability::above(LEAST_P_VALUE), shift)?;
     Ok(failure(reach * errors.inflation())?.min(1.0))

@@ -1,7 +1,8 @@
 //! Exact tolerance bounds for normal data, at ŷ ± c·s.
 //!
 //! One bound fails when the error of ŷ is too large for S = s/σ, which is averaged over S. Two fail
-//! when S is too small for that error, which is averaged over the error. Both use the trapezoid rule.
+//! when S is too small for that error, which is averaged over the error. Both use the trapezoid
+//! rule.
 
 use super::normal_plan::NormalErrors;
 use crate::error::Result;

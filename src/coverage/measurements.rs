@@ -187,8 +187,8 @@ impl SharedPivot {
     }
 }
 
-/// Runs `template`'s analysis on data sets from `population`. `futures` are the points' true laws, for
-/// each shift in turn. Thresholds that are `frozen` serve every data set.
+/// Runs `template`'s analysis on data sets from `population`. `futures` are the points' true laws,
+/// for each shift in turn. Thresholds that are `frozen` serve every data set.
 pub(super) fn run(
     template: &Measurements,
     population: &Population,

@@ -126,7 +126,8 @@ struct Outcome {
 impl Outcome {
     const NO_FIT: Self = Self { interval: f64::NAN, lower: 0.0, upper: 0.0, width: 0.0 };
 
-    /// `below` is the chance that one future value lies below each of the `bounds`, or on the upper.
+    /// `below` is the chance that one future value lies below each of the `bounds`, or on the
+    /// upper.
     fn new(plan: &Plan, bounds: Ends, below: Ends<Probability>) -> Self {
         let holds = |inside: Probability| 1.0 - plan.failure(inside);
         Self {

@@ -95,9 +95,9 @@ fn for_each_sample(request: &Request, method: Method) -> Request {
 }
 
 impl Measurements<'_> {
-    /// The chance that the target fails under each of the `shifts`, for each point and level in turn,
-    /// if the fitted parameters were true. It is exact for normal and lognormal plans, and for the
-    /// nonparametric family, which is then taken to be normal.
+    /// The chance that the target fails under each of the `shifts`, for each point and level in
+    /// turn, if the fitted parameters were true. It is exact for normal and lognormal plans, and
+    /// for the nonparametric family, which is then taken to be normal.
     pub fn power(
         &self,
         request: &Request,

@@ -121,7 +121,8 @@ impl<'a> Study<'a> {
         if matches!(self.family.kind, Kind::Ranks) {
             refuse!(
                 Unsupported,
-                "The nonparametric family has no law to simulate. Its level holds for every continuous one."
+                "The nonparametric family has no law to simulate. Its level holds for every \
+                 continuous one."
             );
         }
         let (law, fixed) = (self.family.law(self.parameters)?, self.fixed);
@@ -224,7 +225,8 @@ impl<'a> Study<'a> {
         if self.family.is_overdispersed() != is_overdispersed {
             refuse!(
                 Unsupported,
-                "This layout does not suit the {} family. Pooled counts take `Layout::Count`, and overdispersed ones `Layout::Counts`.",
+                "This layout does not suit the {} family. Pooled counts take `Layout::Count`, and \
+                 overdispersed ones `Layout::Counts`.",
                 self.family.name()
             );
         }

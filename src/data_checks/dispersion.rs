@@ -1,9 +1,9 @@
 //! A test for counts that vary more than the binomial or Poisson law allows.
 //!
 //! Pearson's statistic is far from χ² on sparse counts. This one sums e² − v − se over the rows,
-//! with e the residual, v its variance and s its third moment over v, as Dean (1992) does. Each term
-//! is divided by v + 1, which makes the sum Pearson's for large counts and keeps its tail light for
-//! small ones. It is referred to the gamma law with the same first three moments.
+//! with e the residual, v its variance and s its third moment over v, as Dean (1992) does. Each
+//! term is divided by v + 1, which makes the sum Pearson's for large counts and keeps its tail
+//! light for small ones. It is referred to the gamma law with the same first three moments.
 
 use crate::likelihood::count::{CountLaw, FittedRow};
 use crate::numeric::law::Law;

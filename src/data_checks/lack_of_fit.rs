@@ -14,8 +14,8 @@ const SURPRISING: f64 = 19.0;
 /// In a large fleet, a band that is off by a smaller share is no plain lack of fit.
 const HARMFUL_SHARE: f64 = 0.2;
 
-/// The failures that a row had up to an age, and the hazard that it met, given its interval. All are
-/// cumulative hazards, on which scale a life is exponential.
+/// The failures that a row had up to an age, and the hazard that it met, given its interval. All
+/// are cumulative hazards, on which scale a life is exponential.
 fn up_to(row: Row, age: f64) -> (f64, f64) {
     let before = (age.min(row.lower) - row.entry).max(0.0);
     let (width, spent) = (row.upper - row.lower, (age - row.lower).min(row.upper - row.lower));

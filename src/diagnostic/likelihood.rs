@@ -57,8 +57,8 @@ fn ln_likelihood(law: Scaled, row: &Row) -> f64 {
 }
 
 impl Measurements<'_> {
-    /// The maximum of the log likelihood of y itself, even for a family of log y. It is for built-in
-    /// families.
+    /// The maximum of the log likelihood of y itself, even for a family of log y. It is for
+    /// built-in families.
     pub fn log_likelihood(&self) -> Result<LogLikelihood> {
         let (population, _) = self.fitted_population()?;
         let (rows, coefficients) =

@@ -84,9 +84,9 @@ impl Measurements<'_> {
         }
     }
 
-    /// For each of the [`plotting_positions`](Self::plotting_positions), the values between which 95%
-    /// of samples from the fitted family would put it, after their own fit. They are NaN where too
-    /// few samples reach its probability.
+    /// For each of the [`plotting_positions`](Self::plotting_positions), the values between which
+    /// 95% of samples from the fitted family would put it, after their own fit. They are NaN where
+    /// too few samples reach its probability.
     pub fn envelope(&self, shown: Option<&[f64]>) -> Result<Vec<[f64; 2]>> {
         let ((population, futures), tally) = (self.fitted_population()?, self.tally()?);
         let positions = self.plotting_positions(shown)?;

@@ -13,7 +13,8 @@ pub static FAMILY: Family = Family {
     support: REAL,
     parameters: &[("location", Role::Location), ("scale", Role::Scale), ("shape", Role::Xi)],
     fixable: None,
-    statistic: "D = 2 (max [l(x) - log(scale) + (1 + shape)(log(1 + shape) - 1)] - max l(x, y)), with the shape from -0.99 to 2",
+    statistic: "D = 2 (max [l(x) - log(scale) + (1 + shape)(log(1 + shape) - 1)] - max l(x, y)), \
+                with the shape from -0.99 to 2",
     pivot: Pivot::None,
     kind: Kind::Measured(Measured {
         censoring: true,
@@ -27,7 +28,8 @@ static TAIL: Tail = Tail {
     shapes: Ends::new(-0.99, 2.0),
     freed: Freed::Location(mode),
     advice: Ends::new(
-        "-0.99, where the data end abruptly at their top. Check that they are not capped, or use \"sev\"",
+        "-0.99, where the data end abruptly at their top. Check that they are not capped, or use \
+         \"sev\"",
         "2, a tail too heavy to estimate. Check the largest values, or analyse their logs",
     ),
 };

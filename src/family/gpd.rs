@@ -12,7 +12,8 @@ pub static FAMILY: Family = Family {
     support: "(threshold, Inf)",
     parameters: &[("threshold", Role::Threshold), ("scale", Role::Scale), ("shape", Role::Xi)],
     fixable: Some("threshold"),
-    statistic: "D = 2 (max [l(x) + l(y; scale y - threshold)] - max l(x, y)), with the shape from -0.99 to 2",
+    statistic: "D = 2 (max [l(x) + l(y; scale y - threshold)] - max l(x, y)), with the shape from \
+                -0.99 to 2",
     pivot: Pivot::None,
     kind: Kind::Measured(Measured {
         censoring: false,
@@ -26,7 +27,8 @@ static TAIL: Tail = Tail {
     shapes: Ends::new(-0.99, 2.0),
     freed: Freed::Scale,
     advice: Ends::new(
-        "-0.99, where the excesses are uniform. Check that they are not capped, or lower the threshold to take in more",
+        "-0.99, where the excesses are uniform. Check that they are not capped, or lower the \
+         threshold to take in more",
         "2, a tail too heavy to estimate. Check the largest values, or use \"pareto\"",
     ),
 };

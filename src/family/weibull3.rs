@@ -30,7 +30,8 @@ static TAIL: Tail = Tail {
     shapes: Ends::new(0.0, 0.99),
     freed: Freed::Location(mode),
     advice: Ends::new(
-        "Inf, where the data show no threshold and the law is the smallest extreme value. Use \"sev\"",
+        "Inf, where the data show no threshold and the law is the smallest extreme value. Use \
+         \"sev\"",
         "1.01, where the threshold is nearly the least value. Use \"exponential2\" or \"weibull\"",
     ),
 };

@@ -32,8 +32,8 @@ pub fn check_fit_exists(
         refuse!(
             NoFit,
             "Every unit is right-censored: with no failure the model has no maximum likelihood \
-             fit. For a lower bound on life, use the exponential family, or the Weibull with a known \
-             shape in `fixed`."
+             fit. For a lower bound on life, use the exponential family, or the Weibull with a \
+             known shape in `fixed`."
         );
     }
     if last_start == f64::NEG_INFINITY {

@@ -15,7 +15,8 @@ impl Point {
     }
 }
 
-/// The method of Brent (1973), from three points whose middle one is highest, which may coincide with an end.
+/// The method of Brent (1973), from three points whose middle one is highest, which may coincide
+/// with an end.
 fn refine(f: &mut impl FnMut(f64) -> Result<f64>, around: [Point; 3]) -> Result<Point> {
     /// The value is then right to 10⁻¹¹ times the curvature.
     const TOLERANCE: f64 = 2e-6;

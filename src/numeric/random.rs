@@ -55,7 +55,8 @@ impl Stream {
     /// The log of a gamma draw with mean 1. On this scale small shapes do not underflow.
     pub(crate) fn ln_unit_gamma(&mut self, shape: f64) -> f64 {
         if shape > 1e9 {
-            // The cube of Wilson and Hilferty (1931) is exact to 1/shape, and keeps the small deviations.
+            // The cube of Wilson and Hilferty (1931) is exact to 1/shape, and keeps the small
+            // deviations.
             let spread = 1.0 / (3.0 * shape.sqrt());
             return 3.0 * (spread * (self.normal() - spread)).ln_1p();
         }

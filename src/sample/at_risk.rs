@@ -46,7 +46,8 @@ impl<'a> Shipments<'a> {
             if !(time >= 0.0 && time.is_finite()) {
                 refuse!(
                     Argument,
-                    "`shipments$time` is {} at position {}. It is the time ahead, so it must be finite and not negative. Put units that are in service already in `x`.",
+                    "`shipments$time` is {} at position {}. It is the time ahead, so it must be \
+                     finite and not negative. Put units that are in service already in `x`.",
                     show(time),
                     index + 1
                 );

@@ -32,7 +32,8 @@ impl<'a> Batches<'a> {
         if self.data.len() != rows || self.new.len() != points {
             refuse!(
                 Argument,
-                "The batches must number {rows} for the data and {points} for the new values. Give one for each."
+                "The batches must number {rows} for the data and {points} for the new values. Give \
+                 one for each."
             );
         }
         Ok(())

@@ -363,7 +363,8 @@ fn check_entry(row: &Row, positive: bool) -> Result<()> {
     if !is_possible {
         refuse!(
             Data,
-            "The entry age at position {} of `x` is {}. It must come before that unit's exit, and a life cannot start below 0.",
+            "The entry age at position {} of `x` is {}. It must come before that unit's exit, and \
+             a life cannot start below 0.",
             row.position + 1,
             show(row.entry)
         );

@@ -58,7 +58,8 @@ impl Retirement {
         own.or(first_from(1, 0)).or(self.shares[1].last()).map_or(1.0, |&(_, share)| share)
     }
 
-    /// Splits a replicate's `censored` rows so that each is wholly in service or not, and says which.
+    /// Splits a replicate's `censored` rows so that each is wholly in service or not, and says
+    /// which.
     pub fn split(
         &self,
         censored: &mut Vec<Row>,

@@ -55,7 +55,8 @@ impl Pivot for MeanRatio {
         future - data.location
     }
 
-    /// One tolerance bound is a confidence bound on a quantile, which the data's mean alone decides.
+    /// One tolerance bound is a confidence bound on a quantile, which the data's mean alone
+    /// decides.
     fn plan_offer<'a>(model: &'a ClosedForm<Self>, question: Question<'a>) -> Option<Offer<'a>> {
         let share = question.plan.share.filter(|_| question.side().is_one_sided())?;
         let law = move |point: usize| {

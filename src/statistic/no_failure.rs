@@ -60,7 +60,8 @@ impl Continuous for NoFailure {
                 if matches!(method, Method::Limit | Method::Plugin) {
                     refuse!(
                         NoFit,
-                        "The data hold no failure, so there is no fit for `method` \"{}\". Use \"auto\".",
+                        "The data hold no failure, so there is no fit for `method` \"{}\". Use \
+                         \"auto\".",
                         method.name()
                     );
                 }

@@ -8,7 +8,9 @@ test_that("the statistic is that of the full covariance matrix", {
     at <- function(rho) {
       root <- chol(rho * outer(lot, lot, `==`) + (1 - rho) * diag(length(y)))
       whiten <- function(a) backsolve(root, a, transpose = TRUE)
-      -length(y) / 2 * log(sum(lm.fit(whiten(design), whiten(y))$residuals^2)) - sum(log(diag(root)))
+      -length(y) / 2 * log(
+        sum(lm.fit(whiten(design), whiten(y))$residuals^2)
+      ) - sum(log(diag(root)))
     }
     max(at(0), optimize(at, c(0, 1), maximum = TRUE, tol = 1e-12)$objective)
   }
@@ -17,7 +19,9 @@ test_that("the statistic is that of the full covariance matrix", {
       design <- cbind(1, c(uneven$x, 3))
       fit <- function(design) profile(c(uneven$y, y), design, c(uneven$lot, lot))
       expect_close(
-        lr_statistic(y ~ x + (1 | lot), y = y, data = uneven, newdata = data.frame(x = 3, lot = lot)),
+        lr_statistic(
+          y ~ x + (1 | lot), y = y, data = uneven, newdata = data.frame(x = 3, lot = lot)
+        ),
         2 * (fit(cbind(design, 1:11 == 11)) - fit(design)), 1e-6
       )
     }
@@ -32,9 +36,13 @@ test_that("an lmer fit is its formula, with lme4's variances and predictions", {
   expect_identical(result$batch_is, c("observed", "new", NA))
   expect_close(result$estimate[1:2], predict(fit, new[1:2, ], allow.new.levels = TRUE), 1e-4)
   expect_close(tail(summary(result)$parameters, 2), as.data.frame(lme4::VarCorr(fit))$vcov, 1e-3)
-  expect_equal(ends(result), ends(lr_predict(y ~ log(x) + (1 | lot), data = uneven, newdata = new, seed = 1)))
+  expect_equal(
+    ends(result), ends(lr_predict(y ~ log(x) + (1 | lot), data = uneven, newdata = new, seed = 1))
+  )
   expect_output(print(result[2, ]), "from a new batch")
-  expect_refusal(lr_predict(lme4::glmer(cbind(incidence, size) ~ (1 | herd), lme4::cbpp, binomial)), "binomial")
+  expect_refusal(
+    lr_predict(lme4::glmer(cbind(incidence, size) ~ (1 | herd), lme4::cbpp, binomial)), "binomial"
+  )
 })
 
 # Each standard error is under 0.002.
@@ -44,13 +52,19 @@ test_that("bounds cover for a new batch and for an observed one", {
     B = 199, seed = 1, method = c("auto", "satterthwaite", "plugin")
   )
   expect_identical(abs(found$coverage_upper - 0.95) < 0.009, c(TRUE, TRUE, FALSE))
-  result <- lr_predict(y ~ x + (1 | lot), "lognormal", data = uneven, newdata = uneven[4, ], seed = 1)
-  found <- lr_coverage(result, level = 0.9, nsim = 1500, B = 199, seed = 1, method = c("auto", "plugin"))
+  result <- lr_predict(
+    y ~ x + (1 | lot), "lognormal", data = uneven, newdata = uneven[4, ], seed = 1
+  )
+  found <- lr_coverage(
+    result, level = 0.9, nsim = 1500, B = 199, seed = 1, method = c("auto", "plugin")
+  )
   expect_identical(abs(found$coverage_upper - 0.95) < 0.012, c(TRUE, FALSE))
 })
 
 test_that("other mixed models are refused by name", {
-  refused <- function(formula, words, ...) expect_refusal(lr_predict(formula, data = uneven, ...), words)
+  refused <- function(formula, words, ...) {
+    expect_refusal(lr_predict(formula, data = uneven, ...), words)
+  }
   refused(y ~ (x | lot), "random slope")
   refused(y ~ (1 | lot) + (1 | x), "several grouping factors")
   refused(y ~ (1 | lot / x), "several grouping factors")

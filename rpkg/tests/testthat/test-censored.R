@@ -93,13 +93,18 @@ test_that("fits survive tiny values, heavy censoring, steep shapes and ties", {
 
 test_that("a group with no failures leaves the other groups their bounds", {
   at <- function(data, temp, family, ...) {
-    lr_predict(Surv(time, status) ~ factor(temp), family, data = data, newdata = list(temp = temp), B = 199, seed = 1, ...)
+    lr_predict(
+      Surv(time, status) ~ factor(temp), family, data = data, newdata = list(temp = temp), B = 199,
+      seed = 1, ...
+    )
   }
   motors <- survival::imotor
   for (family in c("weibull", "lognormal", "loglogistic", "exponential", "gamma")) {
     others <- at(motors[motors$temp > 150, ], 190, family, method = "limit")
     expect_close(ends(expect_silent(at(motors, 190, family, method = "limit"))), ends(others), 1e-6)
-    expect_warning(both <- at(motors, c(190, 150), family, level = 0.8), "At temp = 150: .*no failures")
+    expect_warning(
+      both <- at(motors, c(190, 150), family, level = 0.8), "At temp = 150: .*no failures"
+    )
     expect_true(is.finite(both$upper[1]) && both$lower[2] > 1000 && both$upper[2] == Inf)
   }
   # With the shape known the group stands alone, and has its one-sample bound.
@@ -110,10 +115,16 @@ test_that("a group with no failures leaves the other groups their bounds", {
 test_that("a group with no detects mirrors one with no failures", {
   motors <- survival::imotor
   bounds <- function(formula, family) {
-    ends(suppressWarnings(lr_predict(formula, family, data = motors, newdata = list(temp = 150), method = "limit")))
+    ends(
+      suppressWarnings(
+        lr_predict(formula, family, data = motors, newdata = list(temp = 150), method = "limit")
+      )
+    )
   }
   right <- bounds(Surv(time, status) ~ factor(temp), "sev")
-  expect_close(-rev(bounds(Surv(-time, status, type = "left") ~ factor(temp), "gumbel")), right, 1e-6)
+  expect_close(
+    -rev(bounds(Surv(-time, status, type = "left") ~ factor(temp), "gumbel")), right, 1e-6
+  )
 })
 
 test_that("no failures and a known shape bound life from below", {

@@ -25,20 +25,24 @@ own_scale <- c(days = 1 / 24, hms = 3600, min = 60)
 # Each role takes the data's type `a` and the new values' type `b`. `k` is the scale of `a`.
 roles_for <- function(x, y) {
   failed <- rep_len(c(1, 1, 0), length(x))
-  limit <- function(...) ends(lr_predict(..., method = "limit"))
-  fleet <- function(...) lr_failures(..., method = "limit")$estimate
+  bounds <- function(result) c(result$lower, result$upper)
+  limit <- function(...) bounds(lr_predict(..., method = "limit"))
   table <- function(...) list2DF(list(...))
   list(
     response = function(a, b, k) limit(a(x)) / k,
     response_in_data = function(a, b, k) limit(v ~ y, data = table(v = a(x), y = y)) / k,
     times = function(a, b, k) {
-      stored <- tryCatch(Surv(a(x), failed), error = function(error) "not a Surv")
+      stored <- tryCatch(survival::Surv(a(x), failed), error = function(error) "not a Surv")
       limit(stored, "weibull") / k
     },
     intervals = function(a, b, k) {
-      ends(lr_predict(Surv(a(x), b(x + 3), type = "interval2"), "weibull", method = "limit"))
+      bounds(lr_predict(
+        survival::Surv(a(x), b(x + 3), type = "interval2"), "weibull", method = "limit"
+      ))
     },
-    predictor = function(a, b, k) limit(y ~ v, data = table(v = a(x), y = y), newdata = table(v = b(7))),
+    predictor = function(a, b, k) {
+      limit(y ~ v, data = table(v = a(x), y = y), newdata = table(v = b(7)))
+    },
     in_a_fit = function(a, b, k) {
       data <- table(v = a(x), y = y)
       limit(tryCatch(lm(y ~ v, data), error = function(error) "no fit"), newdata = table(v = b(7)))
@@ -47,9 +51,11 @@ roles_for <- function(x, y) {
     sizes = function(a, b, k) limit(y, "binomial", size = a(x + 30), new_size = b(40)),
     exposure = function(a, b, k) limit(y, "poisson", exposure = a(x), new_exposure = b(48)),
     age = function(a, b, k) limit(a(x), "weibull", age = b(12)) / k,
-    horizon = function(a, b, k) lr_failures(Surv(a(x), failed), b(6), method = "limit")$estimate,
+    horizon = function(a, b, k) {
+      lr_failures(survival::Surv(a(x), failed), b(6), method = "limit")$estimate
+    },
     max_age = function(a, b, k) {
-      lr_failures(Surv(a(x), failed), b(99), max_age = b(60), method = "limit")$estimate
+      lr_failures(survival::Surv(a(x), failed), b(99), max_age = b(60), method = "limit")$estimate
     },
     fixed = function(a, b, k) limit(a(x), fixed = list(sd = b(5))) / k
   )
@@ -82,7 +88,8 @@ test_that("every column type in every role gives the plain result or a classed r
     outcome <- mapply(function(a, b) {
       tryCatch(
         if (isTRUE(all.equal(suppressWarnings(run(a, b)), want))) "right" else "wrong",
-        lrpredict_error_internal = function(error) "bug", lrpredict_error = function(error) "refused"
+        lrpredict_error_internal = function(error) "bug",
+        lrpredict_error = function(error) "refused"
       )
     }, tried$a, tried$b)
     expect_identical(tried[!outcome %in% c("right", "refused"), ], tried[0, ], label = role)

@@ -51,7 +51,9 @@ test_that("the default fleet bounds are the outer of two", {
 })
 
 test_that("a forecast never falls as its horizon grows, however noisy the bootstrap", {
-  forecast <- lr_failures(fans, 5000 + 20 * 30:1, method = "bootstrap", level = 0.5, B = 39, seed = 1)
+  forecast <- lr_failures(
+    fans, 5000 + 20 * 30:1, method = "bootstrap", level = 0.5, B = 39, seed = 1
+  )
   expect_false(is.unsorted(rev(forecast$lower)) || is.unsorted(rev(forecast$upper)))
 })
 
@@ -130,7 +132,9 @@ test_that("a regression's saddlepoint tail is near the enumerated conditional on
   }
   for (y in c(6, 8)) {
     tails <- exact_tail(y) * c(1.05, 0.95)
-    result <- lr_predict(y ~ x, "poisson", data = data, newdata = list(x = 2), side = "upper", level = 1 - tails)
+    result <- lr_predict(
+      y ~ x, "poisson", data = data, newdata = list(x = 2), side = "upper", level = 1 - tails
+    )
     expect_identical(result$upper, c(y - 1, y))
   }
 })
@@ -147,13 +151,18 @@ test_that("with nothing to resample, the bootstrap is no tighter than the limit"
   groups <- data.frame(y = c(0, 7), group = c("a", "b"))
   cases <- list(
     list(0, "poisson", exposure = 100, new_exposure = 1e4),
-    list(0, "binomial", size = 100, new_size = 1e4), list(100, "binomial", size = 100, new_size = 1e4),
+    list(0, "binomial", size = 100, new_size = 1e4),
+    list(100, "binomial", size = 100, new_size = 1e4),
     list(y ~ group, "poisson", data = groups, newdata = groups[1, ], new_exposure = 100)
   )
   for (case in cases) {
     for (correct in c(TRUE, FALSE)) {
       bounds <- function(method) {
-        ends(suppressWarnings(do.call(lr_predict, c(case, method = method, correct = correct, B = 999, seed = 1))))
+        ends(
+          suppressWarnings(
+            do.call(lr_predict, c(case, method = method, correct = correct, B = 999, seed = 1))
+          )
+        )
       }
       expect_true(all((bounds("bootstrap") - bounds("limit")) * c(-1, 1) >= 0))
     }

@@ -42,7 +42,9 @@ test_that("a seed fixes the result and leaves R's stream alone", {
   before <- .Random.seed
   first <- lr_predict(lives, normal_varying("mean"), level = 0.5, B = 39, seed = 2)
   expect_identical(.Random.seed, before)
-  expect_identical(ends(lr_predict(lives, normal_varying("mean"), level = 0.5, B = 39, seed = 2)), ends(first))
+  expect_identical(
+    ends(lr_predict(lives, normal_varying("mean"), level = 0.5, B = 39, seed = 2)), ends(first)
+  )
 })
 
 test_that("a statistic with two minima gives the hull and a warning", {

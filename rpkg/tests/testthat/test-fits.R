@@ -76,11 +76,14 @@ test_that("sizes and exposures are looked up in the data, and given once", {
   data <- data.frame(y = c(9, 22, 29), hours = 1:3 * 100)
   want <- limit_at(60, "poisson", exposure = 600, new_exposure = 500)
   hours <- 1
-  expect_identical(limit_at(y ~ 1, "poisson", data = data, exposure = hours, new_exposure = 500), want)
+  expect_identical(
+    limit_at(y ~ 1, "poisson", data = data, exposure = hours, new_exposure = 500), want
+  )
   fit <- glm(y ~ offset(log(hours)), poisson, data)
   expect_identical(limit_at(fit, newdata = list(hours = 500)), want)
   expect_warning(
-    limit_at(fit, newdata = list(hours = 500), new_exposure = 500), class = "lrpredict_warning_offset"
+    limit_at(fit, newdata = list(hours = 500), new_exposure = 500),
+    class = "lrpredict_warning_offset"
   )
 })
 

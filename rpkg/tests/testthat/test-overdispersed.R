@@ -18,9 +18,13 @@ test_that("the statistics are those of a brute-force likelihood", {
   for (family in 1:2) {
     for (y in c(1, 25)) {
       density <- densities[[family]]
-      joint <- function(p) sum(density(x, 50, p[1], p[2])) + density(y, 40, p[length(p) %% 2 * 2 + 1], p[2])
+      joint <- function(p) {
+        sum(density(x, 50, p[1], p[2])) + density(y, 40, p[length(p) %% 2 * 2 + 1], p[2])
+      }
       want <- 2 * (best(joint, c(-1.5, 2, -1)) - best(joint, c(-1.5, 2)))
-      expect_close(do.call(lr_statistic, c(list(x, y, names(densities)[family]), sizes[[family]])), want, 1e-6)
+      expect_close(
+        do.call(lr_statistic, c(list(x, y, names(densities)[family]), sizes[[family]])), want, 1e-6
+      )
     }
   }
 })
@@ -34,7 +38,8 @@ test_that("a glm.nb fit is its formula, with its parameters", {
   expect_identical(result$method, "integrated")
   expect_close(summary(result)$parameters, c(coef(fit), fit$theta), 1e-4)
   expect_identical(
-    ends(result), ends(lr_predict(model, "negbin", data = insurance, newdata = insurance[5, ], seed = 1))
+    ends(result),
+    ends(lr_predict(model, "negbin", data = insurance, newdata = insurance[5, ], seed = 1))
   )
   expect_identical(lr_predict(fit, newdata = insurance[5, ], method = "plugin")$upper,
     qnbinom(0.975, fit$theta, mu = result$estimate))
@@ -44,13 +49,22 @@ test_that("the two bootstraps agree, and weights are repeated counts", {
   x <- c(0, 2, 35, 9, 120, 14)
   at <- function(...) ends(lr_predict(x, "negbin", level = 0.8, seed = 1, ...))
   expect_equal(at(), at(B = 20000), tolerance = 0.06)
-  expect_equal(lr_statistic(x, 50, "negbin", weights = rep(2, 6)), lr_statistic(c(x, x), 50, "negbin"))
+  expect_equal(
+    lr_statistic(x, 50, "negbin", weights = rep(2, 6)), lr_statistic(c(x, x), 50, "negbin")
+  )
 })
 
 # Each standard error is under 0.004, and the plug-in's upper bound covers under 0.92.
 test_that("ten overdispersed counts give bounds that cover", {
-  study <- function(...) lr_coverage(..., n = 10, level = 0.9, nsim = 400, B = 199, seed = 1, method = c("auto", "plugin"))
-  for (found in list(study("negbin", list(mu = 50, size = 2)), study("betabinomial", list(prob = 0.4, rho = 0.2), size = 60))) {
+  study <- function(...) {
+    lr_coverage(
+      ..., n = 10, level = 0.9, nsim = 400, B = 199, seed = 1, method = c("auto", "plugin")
+    )
+  }
+  for (found in list(
+    study("negbin", list(mu = 50, size = 2)),
+    study("betabinomial", list(prob = 0.4, rho = 0.2), size = 60)
+  )) {
     expect_lt(abs(found$coverage_upper[1] - 0.95), 0.012)
     expect_gt(found$coverage_lower[1], 0.938)
     expect_lt(found$coverage_upper[2], 0.938)

@@ -132,7 +132,9 @@ test_that("a row that separation leaves without a bound does not block the other
   data <- data.frame(y = c(0, 0, 0, 0, 3), x = 1:5)
   for (method in c("auto", "limit", "bootstrap")) {
     expect_warning(
-      result <- lr_predict(y ~ x, "poisson", data = data, newdata = list(x = 5:6), method = method, B = 399, seed = 1),
+      result <- lr_predict(
+        y ~ x, "poisson", data = data, newdata = list(x = 5:6), method = method, B = 399, seed = 1
+      ),
       class = "lrpredict_warning_separated"
     )
     expect_identical(is.finite(result$upper), c(TRUE, FALSE))
@@ -142,6 +144,8 @@ test_that("a row that separation leaves without a bound does not block the other
 test_that("identical new rows get what each gets alone", {
   new <- data.frame(speed = c(10, 20, 10, NA, 20))
   at <- function(rows) lr_predict(dist ~ speed, "weibull", data = cars, newdata = rows, seed = 1)
-  expect_identical(at(new)$upper, c(at(new[1:2, , drop = FALSE])$upper[c(1, 2, 1)], NA, at(new)$upper[2]))
+  expect_identical(
+    at(new)$upper, c(at(new[1:2, , drop = FALSE])$upper[c(1, 2, 1)], NA, at(new)$upper[2])
+  )
   expect_refusal(at(data.frame(speed = c(10, 10, Inf))), "row 3")
 })

@@ -46,7 +46,9 @@ test_that("results hold nothing but data", {
 test_that("rows with equal values are still told apart", {
   data <- data.frame(y = c(1, 2, 3, 1, 2, 3), group = rep(c("a", "b"), each = 3))
   result <- lr_predict(y ~ group, data = data, newdata = data[c(1, 4), ], level = c(0.8, 0.9))
-  subsets <- list(result[4, ], result[3:4, ][-1, ], tail(result, 1), rbind(result[1, ], result)[5, ])
+  subsets <- list(
+    result[4, ], result[3:4, ][-1, ], tail(result, 1), rbind(result[1, ], result)[5, ]
+  )
   if (requireNamespace("dplyr", quietly = TRUE)) {
     subsets <- c(subsets, list(dplyr::filter(result, group == "b", level == 0.9)))
   }

@@ -94,8 +94,11 @@ test_that("the bindings survive garbage collection at every allocation", {
     request <- c(analysis$request, nsim = 2)
     calls <- function() {
       list(
-        engine("predict", analysis$spec, analysis$request), engine("coverage", analysis$spec, request),
-        engine("statistic", list(kind = "measurements", lower = c(1, 2), custom = own), list(at = 3)),
+        engine("predict", analysis$spec, analysis$request),
+        engine("coverage", analysis$spec, request),
+        engine(
+          "statistic", list(kind = "measurements", lower = c(1, 2), custom = own), list(at = 3)
+        ),
         tryCatch(engine("family", list(family = "nothing")), error = conditionMessage)
       )
     }

@@ -17,10 +17,25 @@ test_that("the overdispersion test holds its size, and finds threefold variance"
   withr::local_seed(1)
   exposure <- rexp(200)
   x <- 1:20 / 20
-  expect_lt(alarm_rate(lr_predict(rpois(200, exposure / 10), "poisson", exposure = exposure), "overdispersed"), 0.07)
-  expect_lt(alarm_rate(lr_predict(rbinom(30, 3, 0.1), "binomial", size = 3, new_size = 3), "overdispersed"), 0.07)
-  expect_lt(alarm_rate(lr_predict(rpois(20, exp(3 * x)) ~ x, "poisson", newdata = list(x = 1)), "overdispersed"), 0.07)
-  expect_gt(alarm_rate(lr_predict(rnbinom(10, mu = 30, size = 15), "poisson"), "overdispersed"), 0.7)
+  expect_lt(
+    alarm_rate(
+      lr_predict(rpois(200, exposure / 10), "poisson", exposure = exposure), "overdispersed"
+    ),
+    0.07
+  )
+  expect_lt(
+    alarm_rate(lr_predict(rbinom(30, 3, 0.1), "binomial", size = 3, new_size = 3), "overdispersed"),
+    0.07
+  )
+  expect_lt(
+    alarm_rate(
+      lr_predict(rpois(20, exp(3 * x)) ~ x, "poisson", newdata = list(x = 1)), "overdispersed"
+    ),
+    0.07
+  )
+  expect_gt(
+    alarm_rate(lr_predict(rnbinom(10, mu = 30, size = 15), "poisson"), "overdispersed"), 0.7
+  )
 })
 
 test_that("for large counts it is Pearson's test at 5%", {
@@ -57,7 +72,9 @@ test_that("field data that would bias a forecast are queried, and the mends work
 })
 
 test_that("nondetects that are hidden, many or above the bound are queried", {
-  upper <- function(x, ...) kinds_of(lr_predict(x, "lognormal", side = "upper", method = "limit", ...))
+  upper <- function(x, ...) {
+    kinds_of(lr_predict(x, "lognormal", side = "upper", method = "limit", ...))
+  }
   expect_identical(upper(pmax(lives, 50)), "tied_at_minimum")
   expect_length(upper(Surv(pmax(lives, 50), lives > 50, type = "left")), 0)
   few <- Surv(pmax(lives, 100), lives > 100, type = "left")

@@ -10,10 +10,13 @@ late <- withr::with_seed(3, {
 
 test_that("a chart is its age intervals, however a spreadsheet leaves it", {
   expect_equal(as.data.frame(chart), data.frame(
-    lower = c(0:3, 1:4), upper = c(1:4, rep(Inf, 4)), units = c(14, 20, 18, 11, 1994, 894, 1477, 1172)
+    lower = c(0:3, 1:4), upper = c(1:4, rep(Inf, 4)),
+    units = c(14, 20, 18, 11, 1994, 894, 1477, 1172)
   ))
   text <- data.frame(month = month.abb[1:4], ifelse(is.na(returns), "", returns))
-  dated <- data.frame(as.Date("2026-01-01") + 31 * 0:3, shipped, replace(returns, is.na(returns), 0))
+  dated <- data.frame(
+    as.Date("2026-01-01") + 31 * 0:3, shipped, replace(returns, is.na(returns), 0)
+  )
   for (same in list(text, dated, cbind(202601:202604, returns))) {
     expect_identical(as.data.frame(lr_nevada(shipped, same)), as.data.frame(chart))
   }
@@ -43,9 +46,15 @@ test_that("the expected count is the sum of each unit's risk", {
     cdf <- function(age, site) {
       mean <- exp(fit[[1]] + fit[[2]] * (site == "b"))
       age <- pmin(age, 1.3)
-      if (family == "gamma") pgamma(age / mean, fit[[3]], fit[[3]]) else pweibull(age, fit[[3]], mean)
+      if (family == "gamma") {
+        pgamma(age / mean, fit[[3]], fit[[3]])
+      } else {
+        pweibull(age, fit[[3]], mean)
+      }
     }
-    risk <- function(age, site) (cdf(age + 0.5, site) - cdf(age + 0.2, site)) / (1 - cdf(pmax(age, 0), site))
+    risk <- function(age, site) {
+      (cdf(age + 0.5, site) - cdf(age + 0.2, site)) / (1 - cdf(pmax(age, 0), site))
+    }
     serving <- subset(late, !failed & entry > 0.1)
     want <- sum(risk(serving$exit, serving$site), coming$units * risk(-coming$time, coming$site))
     expect_close(forecast$estimate[2], want, 1e-7)
@@ -68,7 +77,9 @@ test_that("late entry divides the likelihood, in every model or none", {
   rate <- summary(lr_predict(failures, "exponential", method = "limit"))$parameters
   expect_close(rate, 1 / mean(failures[, 2] - failures[, 1]), 1e-7)
   expect_refusal(lr_predict(failures, "pareto"), "late entry")
-  expect_close(lr_predict(Surv(c(2, 3), c(5, 10), c(0, 0)), "exponential", side = "lower")$lower, 10 / 19, 1e-9)
+  expect_close(
+    lr_predict(Surv(c(2, 3), c(5, 10), c(0, 0)), "exponential", side = "lower")$lower, 10 / 19, 1e-9
+  )
 })
 
 # Each standard error is under 0.004.
@@ -77,7 +88,9 @@ test_that("forecasts with late entry, sites, retirements and shipments cover", {
     Surv(entry, exit, failed) ~ site, 0.5, data = late, in_service = seq_along(exit) %% 3 > 0,
     shipments = data.frame(time = 0, units = 300, site = "a"), method = "limit"
   )
-  found <- lr_coverage(forecast, method = c("auto", "plugin"), level = 0.9, B = 99, nsim = 300, seed = 1)
+  found <- lr_coverage(
+    forecast, method = c("auto", "plugin"), level = 0.9, B = 99, nsim = 300, seed = 1
+  )
   expect_identical(abs(found$coverage_lower - 0.958) < 0.022, c(TRUE, FALSE))
   expect_identical(abs(found$coverage_upper - 0.958) < 0.022, c(TRUE, FALSE))
 })

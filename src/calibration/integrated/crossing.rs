@@ -58,8 +58,8 @@ impl Line {
 }
 
 /// The line near where `root_at` passes `focus`, searched for from the `usual` line of other
-/// replicates. It is `None` if the root is seen to fall. If the grid ends more than `margin` short of
-/// the focus, the slope hardly matters, and is the usual one.
+/// replicates. It is `None` if the root is seen to fall. If the grid ends more than `margin` short
+/// of the focus, the slope hardly matters, and is the usual one.
 pub fn find(
     grid: Grid,
     usual: Line,

@@ -16,8 +16,8 @@ pub const MOST_SCORE: f64 = 10.0;
 pub const NODES_PER_SCORE: f64 = 8.0;
 /// A fit that fails past this score fails for a value that never occurs, which is simply outside.
 const NEGLIGIBLE_SCORE: f64 = 4.5;
-/// Slopes differ by about a tenth between replicates, so this many cells cost under 0.03 of a score,
-/// as often up as down.
+/// Slopes differ by about a tenth between replicates, so this many cells cost under 0.03 of a
+/// score, as often up as down.
 const SHORTCUT: f64 = 2.0;
 /// A wider law is nearly normal, and its neighbours' scores differ by less than an `f32` shows.
 const FINE_SPREAD: f64 = 1e3;

@@ -64,7 +64,8 @@ impl Future for Ladder {
         if sign > 0.0 && root > self.last_root {
             refuse!(
                 Limit,
-                "The counts vary so much that no upper bound lies under the limit of 2^53. Check the largest count, collect more, or use `side = \"lower\"`."
+                "The counts vary so much that no upper bound lies under the limit of 2^53. Check \
+                 the largest count, collect more, or use `side = \"lower\"`."
             );
         }
         let place =

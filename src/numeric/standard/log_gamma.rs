@@ -1,4 +1,5 @@
-//! log(λ²G)/λ for G gamma with shape λ⁻²: normal at λ = 0, extreme value at λ = ±1 (Prentice, 1974).
+//! log(λ²G)/λ for G gamma with shape λ⁻²: normal at λ = 0, extreme value at λ = ±1 (Prentice,
+//! 1974).
 
 use super::{Density, KernelBuffers};
 use crate::numeric::law::solve_quantile;

@@ -1,7 +1,7 @@
 //! Normal data with one random intercept. The full model gives the future value a mean of its own.
 //!
-//! The coefficients and the residual variance profile out, which leaves a search in the ratio of the
-//! batch variance to the residual one. D uses ML. Fits and replicates use REML.
+//! The coefficients and the residual variance profile out, which leaves a search in the ratio of
+//! the batch variance to the residual one. D uses ML. Fits and replicates use REML.
 
 mod sums;
 
@@ -207,13 +207,15 @@ fn check_variances_show(layout: &Layout, share_within: f64) -> Result<()> {
     if between < 1.0 {
         refuse!(
             NoFit,
-            "The variance between batches cannot be estimated: there is only one batch, or the predictors already tell the batches apart. Add batches, or drop the batch term."
+            "The variance between batches cannot be estimated: there is only one batch, or the \
+             predictors already tell the batches apart. Add batches, or drop the batch term."
         );
     }
     if within < 1.0 || share_within.is_nan() || share_within < ROUNDING {
         refuse!(
             NoFit,
-            "The variance within batches cannot be estimated: each batch has one value, or values that the model fits exactly. Drop the batch term, and give one value for each batch."
+            "The variance within batches cannot be estimated: each batch has one value, or values \
+             that the model fits exactly. Drop the batch term, and give one value for each batch."
         );
     }
     Ok(())

@@ -1,7 +1,8 @@
-//! The sums on which a random intercept's likelihood depends, and generalised least squares on them.
+//! The sums on which a random intercept's likelihood depends, and generalised least squares on
+//! them.
 //!
-//! The *ratio* is the batch variance over the residual one. A batch of n values then counts its mean
-//! with weight n/(1 + n·ratio), so batches of one size pool.
+//! The *ratio* is the batch variance over the residual one. A batch of n values then counts its
+//! mean with weight n/(1 + n·ratio), so batches of one size pool.
 
 use crate::numeric::ldl::Ldl;
 use crate::numeric::newton::Derivatives;

@@ -2,7 +2,8 @@
 //!
 //! The data's profile likelihood in one row's linear predictor is nearly quadratic. If a fit moves
 //! no row's predictor by more than m, no row's information changes by more than a factor eᵐ under a
-//! log or logit link, which bounds the error. A count is refitted only if its decision lies within it.
+//! log or logit link, which bounds the error. A count is refitted only if its decision lies within
+//! it.
 
 use super::CountGlm;
 use super::saddlepoint::Tail;

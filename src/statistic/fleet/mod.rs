@@ -31,8 +31,8 @@ use crate::sample::simulator::Simulator;
 use crate::sample::{Row, merge_rows};
 use solver::Solver;
 
-/// In the outer of two bounds the simulation only corrects χ²(1), so it is asked for no more than the
-/// plain bootstrap gives at its default B: a tail of 0.025 to this share of itself.
+/// In the outer of two bounds the simulation only corrects χ²(1), so it is asked for no more than
+/// the plain bootstrap gives at its default B: a tail of 0.025 to this share of itself.
 const OUTER_PRECISION: f64 = 0.06;
 
 pub struct FleetModel {
@@ -66,8 +66,8 @@ impl FleetModel {
         if failures == 0.0 {
             refuse!(
                 NoFit,
-                "The data hold no failure, so no life distribution can be fitted. For an upper bound, \
-                 use the exponential family, or the Weibull with a known shape in `fixed`."
+                "The data hold no failure, so no life distribution can be fitted. For an upper \
+                 bound, use the exponential family, or the Weibull with a known shape in `fixed`."
             );
         }
         if failures < least_failures {

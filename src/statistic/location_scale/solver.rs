@@ -15,7 +15,8 @@ use crate::sample::regression::Basis;
 use crate::statistic::{Problem, signed};
 
 /// A start is eased if it puts the future value more than this many scales out, and there the log
-/// density is under the next, or its curvature under the last: Newton's method crawls on such walls.
+/// density is under the next, or its curvature under the last: Newton's method crawls on such
+/// walls.
 const EASY_REACH: f64 = 3.0;
 const STEEP_DENSITY: f64 = -30.0;
 const STEEP_CURVATURE: f64 = -1e4;

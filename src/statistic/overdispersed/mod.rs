@@ -190,7 +190,8 @@ fn check_dispersion_shows(
     };
     refuse!(
         NoFit,
-        "The dispersion cannot be estimated. {cause}. Collect more counts, or use the \"{base}\" family."
+        "The dispersion cannot be estimated. {cause}. Collect more counts, or use the \"{base}\" \
+         family."
     )
 }
 
@@ -243,7 +244,8 @@ impl Discrete for Overdispersed {
         }
     }
 
-    /// Near no overdispersion a bootstrap's bounds can lie inside the plug-in's, and are widened to them.
+    /// Near no overdispersion a bootstrap's bounds can lie inside the plug-in's, and are widened to
+    /// them.
     fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {
         let (statistic, plugin) =
             (CountStatistic::new(self), || plugin::count_offer(self, question));
