@@ -200,6 +200,13 @@ pub enum Warning {
         /// What that means, and what to do.
         advice: &'static str,
     },
+    /// Some of a fleet's units belong to a group with no failures.
+    #[error(
+        "A group has no failures, so its fitted life is infinite and it adds nothing to the \
+         estimate. The upper bound allows for it, but on little information. Merge it with a \
+         similar group, or use a numeric predictor."
+    )]
+    EmptyFleetGroup,
 }
 
 impl Warning {
@@ -224,7 +231,7 @@ impl Warning {
             Self::FewDetects { .. } => "few_detects",
             Self::UnderDetectionLimit { .. } => "under_detection_limit",
             Self::Extrapolation { .. } => "extrapolation",
-            Self::EmptyGroup { .. } => "empty_group",
+            Self::EmptyGroup { .. } | Self::EmptyFleetGroup => "empty_group",
             Self::NoFailure => "no_failure",
             Self::FewReplicates { .. } => "few_replicates",
             Self::Imprecise { .. } => "imprecise",

@@ -90,6 +90,29 @@ impl MlFit {
         Ok(fit)
     }
 
+    /// The supremum of a likelihood in which some group's location runs off to infinity, with a
+    /// finite start relative to it.
+    pub fn diverging(
+        rows: &[Row],
+        basis: &Basis,
+        shape: Shape,
+        known_scale: Option<f64>,
+    ) -> Result<(Self, Fit)> {
+        let mut rough = Self::rough(rows, basis, shape, known_scale)?;
+        rough.form.may_diverge = true;
+        let (mut best, mut fit) = (rough.start(), rough.clone());
+        Fitter::new(rough.form).maximise(&rough.table, &mut best, no_term)?;
+        fit.move_to(&best, rows, basis);
+        let mut start = fit.start();
+        let back = rough
+            .coordinates
+            .iter()
+            .zip(&fit.coordinates)
+            .map(|(from, to)| (from - to) / fit.scale);
+        start.theta.iter_mut().zip(back).for_each(|(x, back)| *x = back);
+        Ok((fit, start))
+    }
+
     /// Standardises the data by `best`, which is relative to this fit.
     pub fn move_to(&mut self, best: &Fit, rows: &[Row], basis: &Basis) {
         self.law = best.law;

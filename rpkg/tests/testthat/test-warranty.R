@@ -116,3 +116,25 @@ test_that("failures that stop early earn a warning, and a chart is plotted with 
   withr::local_pdf(NULL)
   expect_silent(plot(forecast))
 })
+
+test_that("a design with no failures adds to the upper bound, not to the estimate", {
+  field <- data.frame(
+    age = c(1:8, 10, 10), failed = 1:10 < 9, units = c(rep(1, 8), 1e6, 2e5), new = 1:10 == 10
+  )
+  at <- function(y) {
+    lr_statistic(
+      Surv(age, failed) ~ new, y, "exponential", horizon = 10, data = field, weights = units
+    )
+  }
+  # Both designs add the same share of their exposure, so the count is one Poisson's.
+  expect_close(at(c(2, 20)), lr_statistic(8, c(2, 20), "poisson"), 1e-4)
+  field$age[10] <- 0.1
+  expect_warning(
+    both <- lr_failures(
+      Surv(age, failed) ~ new, 10, "exponential", data = field, weights = units, seed = 1
+    ),
+    class = "lrpredict_warning_empty_group"
+  )
+  expect_close(both$estimate, 8, 1e-4)
+  expect_gt(both$upper, 150)
+})

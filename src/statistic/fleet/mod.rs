@@ -8,14 +8,14 @@ mod solver;
 
 pub use replicates::Replicates;
 
-use super::location_scale::fit_rows;
+use super::location_scale::checked_rows;
 use super::{Discrete, Effort, Estimates, Problem, Resampler, Simulate, row_effort};
 use crate::calibration::bootstrap::{self, Bootstrap};
 use crate::calibration::count_inversion::{CountStatistic, WithTies};
 use crate::calibration::limit::{self, ChiSquare};
 use crate::calibration::outer::Outer;
 use crate::calibration::{Offer, Question, count_bootstraps, integrated, plugin};
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::likelihood::cohort::Risks;
 use crate::likelihood::fitter::{Fitter, Shape, no_term};
 use crate::likelihood::ml::MlFit;
@@ -29,6 +29,7 @@ use crate::sample::retirement::Retirement;
 use crate::sample::scheme::Scheme;
 use crate::sample::simulator::Simulator;
 use crate::sample::{Row, merge_rows};
+use crate::warning::Warning;
 use solver::Solver;
 
 /// In the outer of two bounds the simulation only corrects χ²(1), so it is asked for no more than
@@ -77,7 +78,19 @@ impl FleetModel {
                  Weibull family with a known shape in `fixed`, or the exponential."
             );
         }
-        let (axis, mut rows, mut basis, mut ml) = fit_rows(problem, shape, known_scale)?;
+        let (axis, mut rows, mut basis) = checked_rows(problem, shape, known_scale)?;
+        let (mut ml, finite_start) = match MlFit::new(&rows, &basis, shape, known_scale) {
+            Err(error @ Error::NoFit(_)) if !basis.is_one_sample() => {
+                MlFit::diverging(&rows, &basis, shape, known_scale).or(Err(error))?
+            }
+            fit => fit.map(|fit| {
+                let start = fit.start();
+                (fit, start)
+            })?,
+        };
+        let has_empty_group = ml.form.may_diverge;
+        // So may a group of a replicate be without failures.
+        ml.form.may_diverge = !basis.is_one_sample();
         let origins = if problem.regression.is_some() {
             rows.iter().map(|row| row.position).collect()
         } else {
@@ -130,6 +143,8 @@ impl FleetModel {
             fitter: Fitter::new(ml.form),
             ml: ml.start(),
             reduced: ml.start(),
+            finite_start,
+            has_empty_group,
             risks: Risks::default(),
         };
         observed.fitter.maximise(&ml.table, &mut observed.ml, no_term)?;
@@ -182,6 +197,9 @@ impl Discrete for FleetModel {
         let law = self.simulator.law(0);
         Estimates {
             coefficients: self.basis.coefficients(&self.ml.coordinates, 1.0),
+            warnings: Vec::from_iter(
+                self.observed.has_empty_group.then_some(Warning::EmptyFleetGroup),
+            ),
             ..Estimates::on_axis(self.simulator.scheme.axis, law)
         }
     }

@@ -5,11 +5,14 @@ use crate::likelihood::cohort::Risks;
 use crate::likelihood::fitter::{Fit, Fitter, Form, Shape};
 use crate::likelihood::table::Table;
 use crate::numeric::newton::Derivatives;
+use crate::numeric::qr::largest;
 use crate::runtime::checkpoint;
 use crate::sample::at_risk::Cohort;
 use crate::sample::regression::Covariates;
 use crate::statistic::signed;
 
+/// A fit this many scales from the truth, on average, is on its way to infinity.
+const DIVERGED: f64 = 3.0;
 /// An inverse scale that stands for 0, which is outside the likelihood's domain.
 const FLATTEST: f64 = 1e-12;
 
@@ -20,6 +23,10 @@ pub struct Solver {
     pub ml: Fit,
     pub reduced: Fit,
     pub risks: Risks,
+    /// Where a reduced fit starts if the ML fit has sent a group with no failures to infinity.
+    pub finite_start: Fit,
+    /// Whether the observed data have such a group, as all their replicates then do.
+    pub has_empty_group: bool,
 }
 
 impl Solver {
@@ -34,14 +41,20 @@ impl Solver {
             return Ok(0.0);
         }
         checkpoint(32 * cohorts.len())?;
+        let has_diverged = self.fitter.form.may_diverge
+            && (self.has_empty_group || largest(&self.ml.theta) > DIVERGED);
         let (mut mean, risks) = (None, &mut self.risks);
+        if has_diverged {
+            risks.load(cohorts, rows, self.ml.law, &self.ml.theta);
+            mean = Some(risks.expected());
+        }
         let mut count = |law, theta: &[f64], derivatives: &mut Derivatives| {
             risks.load(cohorts, rows, law, theta);
-            // The first call is at the ML fit, which fixes the sign.
+            // Otherwise the first call is at the ML fit, which fixes the sign.
             mean.get_or_insert_with(|| risks.expected());
             risks.add_count(cohorts, rows, y, derivatives)
         };
-        self.reduced.restart_from(&self.ml);
+        self.reduced.restart_from(if has_diverged { &self.finite_start } else { &self.ml });
         match self.fitter.maximise(table, &mut self.reduced, &mut count) {
             // Units inspected once can be fitted by a law so wide that none will fail from now on.
             Err(Error::NoFit(_))

@@ -46,12 +46,12 @@ struct LocationScale {
     rows: usize,
 }
 
-/// The data on a working axis, their basis and their ML fit.
-pub fn fit_rows(
+/// The data on a working axis and their basis, checked for a fit.
+pub fn checked_rows(
     problem: &Problem,
     shape: Shape,
     known_scale: Option<f64>,
-) -> Result<(Axis, Vec<Row>, Basis, MlFit)> {
+) -> Result<(Axis, Vec<Row>, Basis)> {
     if problem.regression.is_some_and(Regression::has_precision) {
         refuse!(
             Unsupported,
@@ -71,8 +71,7 @@ pub fn fit_rows(
         problem
             .require_spread(basis.data.width + 1 + usize::from(shape == Shape::GeneralizedGamma))?;
     }
-    let ml = MlFit::new(&rows, &basis, shape, known_scale.map(|scale| scale / axis.unit()))?;
-    Ok((axis, rows, basis, ml))
+    Ok((axis, rows, basis))
 }
 
 /// A warning if the generalized gamma's shape rests on its bound.
@@ -83,7 +82,8 @@ pub fn shape_warnings(law: Standard) -> Vec<Warning> {
 
 /// Fits the model. `known_scale` is σ on the scale of y or log y.
 pub fn fit(problem: &Problem, shape: Shape, known_scale: Option<f64>) -> Result<Model<'static>> {
-    let (axis, rows, basis, ml) = fit_rows(problem, shape, known_scale)?;
+    let (axis, rows, basis) = checked_rows(problem, shape, known_scale)?;
+    let ml = MlFit::new(&rows, &basis, shape, known_scale.map(|scale| scale / axis.unit()))?;
     let points = Point::all(problem, axis, &basis, &ml);
     let is_implausible =
         |point: &Point| point.age.is_some_and(|age| ml.law.ln_above(age).value < LEAST_LN_SURVIVAL);
