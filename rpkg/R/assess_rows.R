@@ -6,7 +6,8 @@ matching_points <- function(analysis, values, newdata) {
   points <- unique(point_of(analysis, analysis$rows))
   labels <- lapply(spec$labels[names(spec$labels) != "batch_is"], `[`, points)
   named <- intersect(names(labels), names(newdata))
-  if (!is.null(spec$batch) && !length(named) && spec$batch_name %in% names(newdata)) {
+  batch <- if (!is.null(spec$batch)) all.vars(str2lang(spec$batch_name))
+  if (any(batch %in% setdiff(names(newdata), named))) {
     return(NA)
   }
   found <- if (length(named)) {
@@ -56,13 +57,16 @@ at_new_rows <- function(analysis, newdata, trials, frame, threads) {
     spec[[name]] <- parts[[name]]
   }
   spec$new_sizes <- if (!is.null(sizes)) per_new_row(sizes, spec$complete, "new_size")
+  if (!is.null(spec$batch)) {
+    spec <- label_batches(with_new_batches(spec, newdata, frame))
+  }
   request <- analysis$request
   request$level <- unique(list2DF(result_table(analysis))$level[analysis$rows])
   details(suppressWarnings(predict_analysis(spec, request, threads), classes = "lrpredict_warning"))
 }
 
 rebuilt_design <- function(spec, newdata, frame) {
-  if (is.null(spec$formula) || !is.null(c(spec$batch, spec$age, spec$precision, spec$horizon))) {
+  if (is.null(spec$formula) || !is.null(c(spec$age, spec$precision, spec$horizon))) {
     return(NULL)
   }
   formula <- stats::as.formula(spec$formula, frame)

@@ -57,7 +57,7 @@ batch_labels <- function(expression, data, scope) {
 }
 
 add_batches <- function(spec, model, family, newdata) {
-  name <- deparse1(model$batch)
+  name <- deparse1(model$batch, backtick = TRUE)
   if (family$is_count) {
     abort(
       "unsupported", "The ", family$name, " family cannot take a batch term. Use \"normal\" or ",
@@ -70,18 +70,22 @@ add_batches <- function(spec, model, family, newdata) {
       " rows. Give each row its batch."
     )
   }
-  known <- unique(stats::na.omit(model$batch_labels))
-  spec$batch <- as.double(match(model$batch_labels, known))
+  spec$batch_levels <- unique(model$batch_labels[!is.na(model$batch_labels)])
+  spec$batch <- as.double(match(model$batch_labels, spec$batch_levels))
   spec$batch_name <- name
+  with_new_batches(spec, newdata, environment(model$terms))
+}
+
+with_new_batches <- function(spec, newdata, scope) {
+  batch <- str2lang(spec$batch_name)
   new <- rep(NA_character_, length(spec$complete))
-  if (!is.null(newdata) && all(variables_in(model$batch) %in% names(newdata))) {
+  if (!is.null(newdata) && all(variables_in(batch) %in% names(newdata))) {
     newdata <- as_table(newdata)
-    new <- batch_labels(model$batch, newdata, environment(model$terms))
-    spec$labels <- c(
-      spec$labels, vector_columns(newdata, setdiff(all.vars(model$batch), names(spec$labels)))
-    )
+    new <- batch_labels(batch, newdata, scope)
+    unlabelled <- setdiff(variables_in(batch), names(spec$labels))
+    spec$labels <- c(spec$labels, vector_columns(newdata, unlabelled))
   }
-  spec$new_batch <- as.double(match(new, known))[spec$complete]
+  spec$new_batch <- as.double(match(new, spec$batch_levels))[spec$complete]
   spec
 }
 

@@ -4,7 +4,7 @@
 # value that it does not know.
 presentation <- c(
   "labels", "predictors", "response", "complete", "dropped", "unit", "custom", "batch_name",
-  "chart", "formula"
+  "batch_levels", "chart", "formula"
 )
 
 # Runs a task and returns its value, or raises its error. A missing seed is returned, not raised.
@@ -95,6 +95,8 @@ local_seed <- function(seed, frame = parent.frame()) {
       rm(".Random.seed", envir = global)
     } else {
       global$.Random.seed <- saved
+      # This makes R read the kinds back from it.
+      RNGkind()
     }
   }
   do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = frame)

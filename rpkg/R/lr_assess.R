@@ -153,18 +153,18 @@ assess_values <- function(analysis, values, newdata, frame, threads) {
   bounds <- list2DF(result_table(analysis))[unlist(rows), ]
   judged(
     values, bounds[!names(bounds) %in% c("estimate", "method", "guarantee")], p_value,
-    rep(seq_along(points), lengths(rows))
+    rep(seq_along(points), lengths(rows)), analysis$request$side
   )
 }
 
 # `bounds` has a row for each of the `values` that `which` lists.
-judged <- function(values, bounds, p_value, which) {
+judged <- function(values, bounds, p_value, which, side = "two-sided") {
   low <- values$lower[which]
   high <- values$upper[which]
-  outside <- high < bounds$lower | low > bounds$upper
-  # A nondetect is inside an upper bound whose open end is the end of the support.
-  inside <- (low >= bounds$lower | low == -Inf & bounds$lower %in% c(0, -Inf)) &
-    high <= bounds$upper
+  lower <- if (side == "upper") -Inf else bounds$lower
+  upper <- if (side == "lower") Inf else bounds$upper
+  outside <- high < lower | low > upper
+  inside <- low >= lower & high <= upper
   ends <- c("lower", "upper", "level")
   columns <- c(
     bounds[setdiff(names(bounds), ends)],

@@ -13,7 +13,7 @@ fitted_parameters <- function(analysis) {
 #' @export
 summary.lr_prediction <- function(object, ...) {
   check_dots(...)
-  if (has_groups(object)) {
+  if (has_groups(object) && !all(is.na(object$method))) {
     return(glance(object))
   }
   analysis <- details(object)

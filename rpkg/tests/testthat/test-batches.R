@@ -73,3 +73,11 @@ test_that("other mixed models are refused by name", {
   refused(x ~ (1 | y), "within batches")
   refused(y ~ (1 | lot), "`age`", age = 1)
 })
+
+test_that("new values are judged in their own batch, or as from a new one", {
+  at <- function(...) lr_predict(y ~ (1 | lot), data = uneven, method = "limit", ...)
+  new <- data.frame(lot = c("c", "z"), y = 8)
+  judged <- lr_assess(at(), newdata = new)
+  expect_identical(judged$upper, at(newdata = new)$upper)
+  expect_identical(judged$outside, c(TRUE, FALSE))
+})

@@ -162,3 +162,7 @@ test_that("plans on counts cover, and an estimate outside its bound is not print
   first <- lr_predict(lives, "lognormal", side = "upper", target = at_least(1, 1000))
   expect_false(any(grepl("estimate", capture.output(first))))
 })
+
+test_that("only a closed end puts a value outside", {
+  expect_false(lr_assess(lr_predict(lives, "lognormal", side = "upper"), -1)$outside)
+})
