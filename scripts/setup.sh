@@ -29,7 +29,8 @@ fi
 
 missing=""
 if [ "$1" = cross ]; then
-  for package in rustc-web cargo-web rust-web-src qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross; do
+  for package in rustc-web cargo-web rust-web-src qemu-user gcc-aarch64-linux-gnu \
+    libc6-dev-arm64-cross binutils-mingw-w64-x86-64; do
     dpkg -s "$package" >/dev/null 2>&1 || missing="$missing $package"
   done
 fi
