@@ -74,7 +74,7 @@ shown_table <- function(table, errors, digits) {
   }
   # Rounding would show 0.999999 as 1.
   if (is.numeric(table[["level"]])) {
-    table$level <- format(table$level, digits = 10)
+    table$level <- format(signif(table$level, digits_of(table$level)), digits = 15)
   }
   table
 }
@@ -84,12 +84,13 @@ supported_digits <- function(values, width, error) {
   place <- function(x) replace(floor(log10(abs(x))), !is.finite(log(abs(x))), NA)
   digits <- pmin(usual_digits(), place(values) - place(error) + 1, na.rm = TRUE)
   digits <- pmin(pmax(digits, place(values) - place(width) + 2, 2, na.rm = TRUE), 15)
-  # A count is shown whole.
-  is_whole <- (values == round(values) & abs(values) < 1e15) %in% TRUE
+  # A count, or a value of the data, is shown as it is.
+  is_short <- values == signif(values, digits) & abs(place(values)) < 5
+  is_whole <- (is_short | values == round(values) & abs(values) < 1e15) %in% TRUE
   rounded <- ifelse(is_whole, values, signif(values, digits))
   one <- function(value, digits, is_whole) {
     if (is_whole || !is.finite(value)) {
-      return(format(value, scientific = FALSE))
+      return(format(value, scientific = FALSE, digits = 15))
     }
     decimals <- digits - 1 - place(value)
     if (abs(place(value)) > 7) {

@@ -7,7 +7,7 @@ counted <- function(count, noun) paste0(whole(count), " ", noun, if (count != 1)
 percent <- function(level) paste0(vapply(100 * level, format, "", digits = 10), "%")
 
 # Enough for a level that was typed, and four of the tail of one that was computed.
-digits_of <- function(level) 3 - floor(log10(1 - level))
+digits_of <- function(level) 3 - floor(log10(pmax(1 - level, 1e-16)))
 
 # The numbers of units and of censored units.
 sample_sizes <- function(spec) {

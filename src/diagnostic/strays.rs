@@ -16,7 +16,7 @@ const MOST_VALUES: f64 = 4e5;
 const LEAST_SAMPLES: usize = 39;
 /// A larger sample is thinned to about this many: what only more could show is not plain.
 const MOST_UNITS: f64 = 1000.0;
-/// These checks are part of printing and plotting, so they always draw the same samples.
+/// These checks are part of printing and plotting, so the same data always meet the same samples.
 const SEED: u64 = 1;
 
 /// A point of a probability plot, with the fitted cdf at its value.
@@ -64,15 +64,15 @@ impl Measurements<'_> {
         Ok(self.plotting_positions(shown)?.into_iter().map(place).collect())
     }
 
-    /// The points of sample `index` from the fitted `population`, unless it has no fit.
+    /// The points of a sample from the fitted `population`, unless it has no fit.
     fn simulated(
         &self,
         population: &Population,
-        index: usize,
+        mut stream: Stream,
         shown: Option<&[f64]>,
     ) -> Result<Option<Vec<Placed>>> {
         let mut drawn = DataSet::default();
-        population.draw(&mut Stream::new(SEED, index as u64), &mut drawn);
+        population.draw(&mut stream, &mut drawn);
         let flags = shown.zip(population.design.as_ref()).map(|(shown, design)| {
             Vec::from_iter(drawn.replicate.rows().map(|row| shown[design.origins[row.covariates]]))
         });
@@ -95,7 +95,9 @@ impl Measurements<'_> {
             .clamp(LEAST_SAMPLES, SAMPLES);
         let mut scores = vec![Vec::new(); positions.len()];
         for index in 0..count {
-            let points = self.simulated(&population, index, shown)?.unwrap_or_default();
+            let points = self
+                .simulated(&population, Stream::new(SEED, index as u64), shown)?
+                .unwrap_or_default();
             scores
                 .iter_mut()
                 .zip(&positions)
@@ -131,9 +133,11 @@ impl Measurements<'_> {
         let thinned = Measurements { sample: Sample::weights(self.sample, &weights), ..*self };
         let (observed, (population, _)) =
             (distance(&thinned.placed(None)?), thinned.fitted_population()?);
-        let mut as_far = 0;
+        // One seed for all data would give each sample size a false-alarm rate of its own.
+        let (seed, mut as_far) =
+            (tally.least.to_bits().rotate_left(32) ^ tally.greatest.to_bits(), 0);
         for index in 0..SAMPLES {
-            let points = thinned.simulated(&population, index, None)?;
+            let points = thinned.simulated(&population, Stream::new(seed, index as u64), None)?;
             as_far += usize::from(points.is_some_and(|points| distance(&points) >= observed));
             if as_far > 1 {
                 return Ok(false);
