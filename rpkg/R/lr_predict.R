@@ -109,7 +109,8 @@
 #' @return A data frame of class `lr_prediction` with one row for each level, within each row of
 #'   `newdata`, age or new size. Its columns are `estimate` (the fitted median; for counts, the
 #'   mean), `lower`, `upper`, `level`, `method` and `guarantee`, after any that identify the row.
-#'   It is plain R data, and holds the data that it was made from.
+#'   It is plain R data, and holds the data that it was made from. The nonparametric `estimate` is
+#'   the sample's median, and `NA` where censoring hides that.
 #' @references Tian, Q., Nordman, D. J. and Meeker, W. Q. (2021). *Constructing Prediction
 #'   Intervals Using the Likelihood Ratio Statistic.* arXiv:2109.13970.
 #' @seealso [summary.lr_prediction()], [plot.lr_prediction()], [lr_assess()], [lr_failures()]

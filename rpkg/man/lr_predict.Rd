@@ -90,7 +90,8 @@ otherwise takes every core. It never changes a result.}
 A data frame of class \code{lr_prediction} with one row for each level, within each row of
 \code{newdata}, age or new size. Its columns are \code{estimate} (the fitted median; for counts, the
 mean), \code{lower}, \code{upper}, \code{level}, \code{method} and \code{guarantee}, after any that identify the row.
-It is plain R data, and holds the data that it was made from.
+It is plain R data, and holds the data that it was made from. The nonparametric \code{estimate} is
+the sample's median, and \code{NA} where censoring hides that.
 }
 \description{
 Bounds a future value from a sample, censored data, counts, a formula or a fitted model, by
