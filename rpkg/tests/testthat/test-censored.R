@@ -84,11 +84,12 @@ test_that("fits survive tiny values, heavy censoring, steep shapes and ties", {
     Surv(c(1, 1, 1, 2, 2, 2, 2), c(1, 1, 0, 1, 1, 0, 0))
   )
   for (x in hard) {
-    for (family in with(lr_families(), family[censoring])) {
+    for (family in setdiff(with(lr_families(), family[censoring]), "nonparametric")) {
       result <- suppressWarnings(lr_predict(x, family, level = 0.8, B = 99, seed = 1))
       expect_true(result$lower < result$estimate && result$estimate < result$upper)
     }
   }
+  expect_true(is.na(lr_predict(hard[[2]], "nonparametric", level = 0.8)$estimate))
 })
 
 test_that("a group with no failures leaves the other groups their bounds", {

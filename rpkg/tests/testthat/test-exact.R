@@ -79,7 +79,7 @@ test_that("plug-in and limit bounds come from the fitted law", {
 
 test_that("the registry lists every family with its formulas", {
   families <- lr_families()
-  expect_identical(nrow(families), 16L)
+  expect_identical(nrow(families), 22L)
   expect_false(anyNA(families$statistic))
   expect_identical(lr_predict(rivers, "Log-Normal"), lr_predict(rivers, "lnorm"))
 })

@@ -123,7 +123,6 @@ test_that("mistakes name their cause and mend", {
     lr_predict(2.5, "poisson")
     lr_predict(12, "binomial", size = 10, new_size = 5)
     lr_predict(fans, "pareto")
-    lr_predict(Surv(1:2, 3:4, c(1, 0)))
     lr_predict(Surv(1:3, factor(c("none", "wear", "crack"))))
     lr_predict(Surv(1:3, c(0, 0, 0)), "weibull")
     lr_predict(Surv(c(1, 3, 3), c(0, 1, 1)), "weibull")

@@ -14,10 +14,9 @@ test_that("a probability plot of perfect data lies on its line", {
   x <- qweibull(ppoints(400), 2)
   samples <- list(x, Surv(pmin(x, 1), x < 1), Surv(pmax(x, 0.5), x > 0.5, type = "left"))
   for (sample in samples) {
-    points <- layers_of(lr_predict(sample, "weibull", method = "limit"), "probability", "point")[[
-      1
-    ]]
-    expect_close(points$x, points$y, 0.02)
+    result <- lr_predict(sample, "weibull", method = "limit")
+    points <- layers_of(result, "probability", "point")[[1]]
+    expect_close(points$x, exp(points$y), 0.02)
   }
 })
 

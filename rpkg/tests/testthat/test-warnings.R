@@ -64,7 +64,7 @@ test_that("field data that would bias a forecast are queried, and the mends work
   units <- c(rep(1, 40), 2000, 4000)
   expect_identical(forecast(Surv(ages, failed), weights = units, max_age = 12), "past_cover")
   expect_length(forecast(Surv(pmin(ages, 12), failed), weights = units, max_age = 12), 0)
-  months <- ceiling(ages)
+  months <- pmin(ceiling(ages), 12)
   expect_identical(forecast(Surv(months, failed), weights = units), "tied_ages")
   intervals <- Surv(months - failed, ifelse(failed, months, NA), type = "interval2")
   expect_length(forecast(intervals, weights = units), 0)
