@@ -1,6 +1,6 @@
 # Times whole calls of the installed package against baselines timed in the same run.
-# Usage: Rscript benches/calls.R [targets] [sizes] [models] [others] [scaling] [study]     (default:
-# all)
+# Usage: Rscript benches/calls.R [targets] [sizes] [models] [others] [scaling] [study]
+# The default is all of them.
 library(survival)
 library(lrpredict)
 parts <- commandArgs(trailingOnly = TRUE)
@@ -239,7 +239,7 @@ isolated <- function(n, replicates) {
       as.numeric(gsub("[^0-9]", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)))
     }
     x <- rweibull(.(n), 2)
-    warm_up <- lrpredict::lr_predict(x[1:9], "weibull", B = 99)
+    warm_up <- lrpredict::lr_predict(x[1:9], "weibull", B = 999)
     before <- peak()
     time <- system.time(lrpredict::lr_predict(x, "weibull", B = .(replicates), threads = 1))
     cat(time[["elapsed"]], (peak() - before) / 1024, "\n")

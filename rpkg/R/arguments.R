@@ -27,6 +27,9 @@ foreign_arguments <- local({
 
 # Refuses what is in `...` unless it is named in `.allowed`, without evaluating any of it.
 check_dots <- function(..., .allowed = character(), .formals = character()) {
+  if (!...length()) {
+    return(invisible())
+  }
   names <- ...names() %||% character(...length())
   if (any(is.na(names) | !nzchar(names))) {
     abort(
@@ -34,8 +37,8 @@ check_dots <- function(..., .allowed = character(), .formals = character()) {
       "several values of the data together with `c()`."
     )
   }
-  known <- setdiff(c(.allowed, .formals), "...")
-  for (name in setdiff(names, .allowed)) {
+  for (name in names[!names %in% .allowed]) {
+    known <- setdiff(c(.allowed, .formals), "...")
     abort("argument", "`", name, "` is not an argument.", mend_for_unknown(name, known))
   }
   if (anyDuplicated(names)) {
@@ -78,7 +81,7 @@ evaluate <- function(argument, code) {
 
 # Evaluates an argument in `data` if it names a column there, and otherwise as usual.
 look_up <- function(argument, expression, value, data, frame) {
-  columns <- intersect(variables_in(expression), names(data))
+  columns <- if (!is.null(data)) intersect(variables_in(expression), names(data))
   if (!length(columns)) {
     return(evaluate(argument, value))
   }

@@ -24,6 +24,9 @@ plain_column <- function(x) {
 
 # `codes` holds haven's `na_values` and `na_range`.
 without_user_missing <- function(values, codes) {
+  if (is.null(codes)) {
+    return(values)
+  }
   range <- codes[["na_range"]]
   in_range <- if (is.null(range)) FALSE else values >= range[1] & values <= range[2]
   replace(values, which(values %in% codes[["na_values"]] | in_range), NA)
@@ -55,6 +58,9 @@ as_numbers <- function(x, argument, logical_ok = FALSE) {
 # Counts, with any that arithmetic left a hair off a whole number put back on it.
 as_counts <- function(values) {
   whole <- round(values)
+  if (identical(values, whole)) {
+    return(values)
+  }
   near <- which(abs(values - whole) < pmin(1e-9 * pmax(1, whole), 1e-3))
   replace(values, near, whole[near])
 }

@@ -20,7 +20,7 @@ engine <- function(task, spec, request = list(), threads = NULL) {
     # A family of the user's own draws from R's generator.
     if (!is.null(request$seed)) local_seed(request$seed)
   }
-  input <- spec[!names(spec) %in% presentation]
+  input <- spec[is.na(match(names(spec), presentation))]
   value <- .Call(wrap__call_engine, task, input, request, threads, poll)
   if (!is.null(the$bar) && is.null(the$span)) {
     close_progress()

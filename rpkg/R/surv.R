@@ -41,7 +41,7 @@ surv_response <- function(x, argument) {
   columns <- unclass(x)
   # An integer64's bits, read as a double, are subnormal.
   subnormal <- any(columns != 0 & abs(columns) < 1e-315, na.rm = TRUE)
-  if (subnormal || "integer64" %in% unlist(lapply(inputs, `[[`, "class"))) {
+  if (subnormal || (length(inputs) && "integer64" %in% unlist(lapply(inputs, `[[`, "class")))) {
     abort(
       "data", "`", argument, "` is a Surv made from an integer64 vector, which `Surv()` garbles. ",
       "Convert its times and status with `as.double()` first."
