@@ -134,7 +134,9 @@ if (wanted("targets")) {
   )
 }
 
+# The timing loops move R's stream by a varying amount, so data that decide a cost are seeded anew.
 if (wanted("sizes")) {
+  set.seed(1)
   header("Work", "Time", "Baseline", "Its time", "Ratio", "Target")
   cost <- function(method) {
     bound <- function(seed) lr_predict(lives, "weibull", method = method, seed = seed)$upper
@@ -199,6 +201,7 @@ if (wanted("models")) {
     ),
     "50"
   )
+  set.seed(1)
   maxima <- evd::rgev(20, shape = 0.1)
   versus(
     "GEV, n = 20", "one `evd::fgev` fit",
@@ -207,6 +210,7 @@ if (wanted("models")) {
 }
 
 if (wanted("others")) {
+  set.seed(1)
   stopped <- Surv(pmin(lives, 0.83), lives < 0.83)
   fleet <- Surv(c(runif(30, 1, 55), 1:60), rep(1:0, c(30, 60)))
   forecast <- function(survivors) {
