@@ -67,6 +67,10 @@ read_dots <- function(..., .frame) {
   data <- if (!is.na(at)) evaluate("data", ...elt(at))
   values <- lapply(seq_along(expressions), function(index) {
     name <- names(expressions)[index]
+    bare <- if (is.name(expressions[[index]])) as.character(expressions[[index]])
+    if (name == "by" && any(bare %in% names(data))) {
+      return(bare)
+    }
     look_up(name, expressions[[index]], ...elt(index), if (name %in% row_arguments) data, .frame)
   })
   stats::setNames(values, names(expressions))

@@ -97,6 +97,10 @@ test_that("each group is its own call, and one that fails says why", {
   expect_identical(nrow(glance(result)), 6L)
   withr::local_pdf(NULL)
   expect_silent(plot(result))
+  expect_identical(
+    lr_predict(weight ~ 1, data = chickwts, by = feed),
+    lr_predict(weight ~ 1, data = chickwts, by = "feed")
+  )
   expect_refusal(lr_predict(weight ~ 1, data = data, by = "food"), "Did you mean \"feed\"")
   expect_refusal(lr_predict(weight ~ 1, data = data, by = "feed", level = 95), "`level`")
   judged <- lr_assess(
