@@ -140,6 +140,13 @@ impl<'a> Study<'a> {
                 "`age` and means do not apply to counts, nor any `target` to fleets. Drop them."
             );
         }
+        let measured = Measurements {
+            fixed,
+            target: self.target,
+            each: self.each,
+            ages: self.ages,
+            ..Measurements::new(self.family, Sample::new(&[]))
+        };
         match self.layout {
             Layout::Count { new_size, correct } => {
                 let (sizes, new_sizes) = ([self.size], [new_size]);
@@ -175,23 +182,14 @@ impl<'a> Study<'a> {
                     self.family.mixing().map(|mixing| mixing.lattice(new_size, rate, law.scale));
                 template.simulate(&[row], law.scale, future.as_slice(), request, trial)
             }
-            Layout::Batches { sizes, correlation } => {
-                let template = Measurements {
-                    fixed,
-                    target: self.target,
-                    each: self.each,
-                    ages: self.ages,
-                    ..Measurements::new(self.family, Sample::new(&[]))
-                };
-                batches::study(
-                    &template,
-                    (self.whole_size()?, sizes),
-                    law,
-                    correlation,
-                    request,
-                    trial,
-                )
-            }
+            Layout::Batches { sizes, correlation } => batches::study(
+                &measured,
+                (self.whole_size()?, sizes),
+                law,
+                correlation,
+                request,
+                trial,
+            ),
             Layout::Fleet { horizons, max_age, .. } => {
                 let template =
                     Fleet { max_age, fixed, ..Fleet::new(self.family, Sample::new(&[]), horizons) };
@@ -199,23 +197,14 @@ impl<'a> Study<'a> {
                 let at_risk = AtRisk::new(&template.forecast(), Axis::natural(true), |_| (0, law));
                 fleet::run(&template, &self.population(law)?, &at_risk, request, trial)
             }
-            _ => {
-                let template = Measurements {
-                    fixed,
-                    target: self.target,
-                    each: self.each,
-                    ages: self.ages,
-                    ..Measurements::new(self.family, Sample::new(&[]))
-                };
-                measurements::run(
-                    &template,
-                    &self.population(law)?,
-                    &vec![law; template.points()],
-                    None,
-                    request,
-                    trial,
-                )
-            }
+            _ => measurements::run(
+                &measured,
+                &self.population(law)?,
+                &vec![law; measured.points()],
+                None,
+                request,
+                trial,
+            ),
         }
     }
 
