@@ -130,6 +130,8 @@ pub struct Request {
     pub seed: Option<u64>,
     /// Whether it is one of a coverage study's many, whose simulation errors average out.
     pub(crate) is_for_study: bool,
+    /// Whether `replicates` are drawn even by a method that would choose their number.
+    pub(crate) is_lowered: bool,
 }
 
 impl Default for Request {
@@ -142,6 +144,7 @@ impl Default for Request {
             adaptive: false,
             seed: Some(1),
             is_for_study: false,
+            is_lowered: false,
         }
     }
 }
@@ -174,6 +177,13 @@ impl Request {
     #[must_use]
     pub fn replicates(self, replicates: usize) -> Self {
         Self { replicates, adaptive: false, ..self }
+    }
+
+    /// Sets B but, unlike [`replicates`](Self::replicates), leaves the choice of method as it was.
+    /// It is for coverage studies of the default, and gives no Monte Carlo standard errors.
+    #[must_use]
+    pub fn lowered_to(self, replicates: usize) -> Self {
+        Self { replicates, is_lowered: true, ..self }
     }
 
     /// Draws from this seed.

@@ -58,6 +58,9 @@ fn the_recommended_request_leaves_b_to_the_engine() {
     };
     assert_eq!(method(Request::recommended()), Method::Integrated);
     assert_eq!(method(Request::recommended().replicates(9999)), Method::Bootstrap);
+    let lowered = Request::recommended().levels(&[0.999]).lowered_to(150);
+    let found = of_lives("weibull").predict(&lowered).unwrap();
+    assert_eq!((found.method, found.replicates), (Method::Integrated, Some(150)));
 }
 
 #[test]

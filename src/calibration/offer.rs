@@ -27,7 +27,9 @@ pub struct Question<'a> {
 
 impl<'a> Question<'a> {
     pub fn new(request: &'a Request, plan: &'a Plan) -> Self {
-        Self { request, plan, standard_errors: true, integrates: false, adapts: request.adaptive }
+        let (standard_errors, adapts) =
+            (!request.is_lowered, request.adaptive && !request.is_lowered);
+        Self { request, plan, standard_errors, integrates: false, adapts }
     }
 
     pub fn in_order<T>(&self, plain: T, integrated: T) -> [T; 2] {

@@ -16,7 +16,10 @@ fn request_with(fields: &Fields, method: Method) -> Result<Request> {
     request.replicates = fields.required("B", Fields::whole)?;
     request.adaptive = fields.required("adaptive", Fields::flag)?;
     request.seed = fields.number("seed")?.map(|seed| seed as i64 as u64);
-    Ok(request)
+    Ok(match fields.whole("lowered_to")? {
+        Some(replicates) => request.lowered_to(replicates),
+        None => request,
+    })
 }
 
 pub fn request(fields: &Fields) -> Result<Request> {
