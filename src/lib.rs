@@ -52,6 +52,7 @@ pub use analysis::counts::Counts;
 pub use analysis::fleet::Fleet;
 pub use analysis::measurements::Measurements;
 pub use coverage::{Baseline, Coverage, Estimate, Layout, Shift, Study, Trial};
+pub use data_checks::records;
 pub use diagnostic::likelihood::LogLikelihood;
 pub use diagnostic::positions::Position;
 pub use error::{Error, Result};

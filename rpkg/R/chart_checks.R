@@ -99,7 +99,8 @@ check_aligned <- function(cells, shipped) {
       "there."
     )
   }
-  if (looks_cumulative(no_blanks(cells), shipped)) {
+  chart <- list(shipped = as.double(shipped), returns = as.double(no_blanks(cells)))
+  if (engine("looks_cumulative", chart)) {
     warn(
       "cumulative", "`returns` looks cumulative: no row ever falls, and its steps fit far better ",
       "as returns than its cells do. Each cell must hold one period's returns. For a matrix of ",
@@ -114,20 +115,4 @@ starts_blank <- function(cells, age, shipped) {
   first <- cells[age == 1 & counted]
   later <- cells[age > 1 & counted & col(cells) < ncol(cells)]
   length(first) > 2L && all(is.na(first[-1])) && !isTRUE(first[1] > 0) && !anyNA(later)
-}
-
-# Rows that never fall may be running totals, or come from a hazard that rises. Each reading is
-# fitted as Poisson counts with one rate for each age, and the first must be this much likelier.
-cumulative_odds <- 20
-
-looks_cumulative <- function(counts, shipped) {
-  age <- col(counts) - row(counts) + 1
-  seen <- age >= 1 & shipped[row(counts)] > 0
-  steps <- counts - cbind(0, counts[, -ncol(counts), drop = FALSE])
-  fit <- function(returns) {
-    units <- shipped[row(counts)][seen]
-    rate <- stats::ave(returns[seen], age[seen]) / stats::ave(units, age[seen])
-    sum(stats::dpois(returns[seen], units * rate, log = TRUE))
-  }
-  any(seen) && all(steps >= 0) && fit(steps) - fit(counts) > log(cumulative_odds)
 }

@@ -72,12 +72,7 @@ check_dropped_evenly <- function(spec, dropped) {
   units <- function(rows) sum((spec$weights %||% 1) * rows, na.rm = TRUE)
   all <- c(units(censored), units(!censored))
   lost <- c(units(censored & dropped), units(!censored & dropped))
-  share <- lost / all
-  if (!isTRUE(lost[1] >= 3 && share[1] >= max(0.1, 3 * share[2]))) {
-    return(invisible())
-  }
-  by_chance <- stats::phyper(lost[1] - 1, all[1], all[2], sum(lost), lower.tail = FALSE)
-  if (share[1] >= 0.5 || by_chance < 0.01) {
+  if (engine("is_dropped_unevenly", list(lost = lost, all = all))) {
     warn(
       "dropped_censored", "`na.rm` drops ", whole(lost[1]), " of the ", whole(all[1]), " censored ",
       "units, but only ", whole(lost[2]), " of the ", whole(all[2]), " others, which biases the ",

@@ -73,8 +73,7 @@ check_one_life <- function(spec, id, earlier, later, weights) {
   refuse(weights[earlier] != weights[later], "has two `weights`. Give all its rows the same one.")
 }
 
-# Where rows are split, survivors leave at the very ages at which other rows enter. Ages on a coarse
-# grid match by chance, so there nearly every entry must match.
+# Where rows are split, survivors leave at the very ages at which other rows enter.
 check_not_split <- function(spec) {
   if (is.null(spec$entry) || is.null(spec$upper)) {
     return(invisible())
@@ -82,17 +81,11 @@ check_not_split <- function(spec) {
   weights <- spec$weights %||% rep(1, length(spec$lower))
   is_late <- which(weights > 0 & spec$entry > 0)
   is_leaving <- which(weights > 0 & spec$upper == Inf & (spec$in_service %||% 1) != 0)
-  ages <- unique(spec$entry[is_late])
-  units_at <- function(age, rows) {
-    tapply(weights[rows], factor(match(age[rows], ages), seq_along(ages)), sum, default = 0)
-  }
-  matched <- sum(pmin(units_at(spec$entry, is_late), units_at(spec$lower, is_leaving)))
-  if (!matched) {
-    return(invisible())
-  }
-  grid <- sort(unique(c(ages, spec$lower[is_leaving])))
-  chance <- length(unique(spec$lower[is_leaving])) * min(diff(grid), max(grid)) / max(grid)
-  if (matched / sum(weights[is_late]) >= min(0.9, max(0.1, 5 * chance))) {
+  matched <- engine("split_units", list(
+    entries = spec$entry[is_late], entering = weights[is_late], exits = spec$lower[is_leaving],
+    leaving = weights[is_leaving]
+  ))
+  if (matched > 0) {
     warn(
       "split_rows", whole(matched), " of the rows enter at the age at which another leaves, as ",
       "the start-stop rows of one unit do. Each is counted as a unit of its own, so the forecast ",

@@ -5,4 +5,5 @@ pub mod dispersion;
 pub mod extrapolation;
 pub mod lack_of_fit;
 pub mod nondetects;
+pub mod records;
 pub mod rounding;

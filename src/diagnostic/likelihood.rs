@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::likelihood::count::FittedRow;
 use crate::likelihood::mixing::Dispersion;
 use crate::numeric::law::Law;
-use crate::numeric::special::{LN_SQRT_2PI, half_deviance, ln_one_minus_exp, stirling};
+use crate::numeric::special::{half_deviance, ln_one_minus_exp, ln_poisson_peak};
 use crate::numeric::standard::Scaled;
 use crate::numeric::taylor::Taylor;
 use crate::sample::Row;
@@ -94,11 +94,6 @@ impl Measurements<'_> {
     }
 }
 
-/// The Poisson log likelihood of a count at a mean equal to itself.
-fn saturated(count: f64) -> f64 {
-    if count == 0.0 { 0.0 } else { -LN_SQRT_2PI - 0.5 * count.ln() - stirling(count).value }
-}
-
 impl Counts<'_> {
     /// The maximum of the log likelihood of the counts, each apart.
     pub fn log_likelihood(&self) -> Result<LogLikelihood> {
@@ -118,8 +113,12 @@ impl Counts<'_> {
                 }
             };
             case.weight
-                * (saturated(case.y)
-                    + if has_trials { saturated(misses) - saturated(case.size) } else { 0.0 }
+                * (ln_poisson_peak(case.y)
+                    + if has_trials {
+                        ln_poisson_peak(misses) - ln_poisson_peak(case.size)
+                    } else {
+                        0.0
+                    }
                     - fall)
         };
         let shared = self.family.estimated(!estimates.coefficients.is_empty(), false);

@@ -44,6 +44,11 @@ pub fn half_deviance(x: f64, mean: f64) -> f64 {
     if x == 0.0 { mean } else { x * exp_excess(ln_ratio(mean, x)) }
 }
 
+/// The Poisson log likelihood of a count at a mean equal to itself.
+pub fn ln_poisson_peak(count: f64) -> f64 {
+    if count == 0.0 { 0.0 } else { -LN_SQRT_2PI - 0.5 * count.ln() - stirling(count).value }
+}
+
 /// log(a/b) for a ≥ 0 and b > 0, accurate when they are close and when a/b would overflow.
 #[inline]
 pub fn ln_ratio(a: f64, b: f64) -> f64 {

@@ -5,7 +5,7 @@ use crate::fields::Fields;
 use crate::input::{self, Analysis};
 use crate::{output, request};
 use extendr_api::prelude::*;
-use lrpredict::{Error, Family, Result};
+use lrpredict::{Error, Family, Result, records};
 
 /// The three kinds of analysis have the same methods but, to keep the crate's surface small, no
 /// trait.
@@ -33,6 +33,9 @@ pub fn run(task: &str, spec: &Fields, asked: &Fields) -> Result<Robj> {
     match task {
         "families" => Ok(List::from_values(Family::all().iter().map(|f| output::family(f))).into()),
         "family" => only(spec, input::family).map(output::family),
+        "looks_cumulative" | "is_dropped_unevenly" | "split_units" => {
+            only(spec, |spec| check_records(task, spec))
+        }
         "study" => {
             let (parameters, (trial, request)) =
                 (spec.pairs("params")?, only(asked, request::trial)?);
@@ -44,6 +47,27 @@ pub fn run(task: &str, spec: &Fields, asked: &Fields) -> Result<Robj> {
             analyse(task, input::analysis(spec, custom.as_ref())?, asked)
         }
     }
+}
+
+fn check_records(task: &str, spec: &Fields) -> Result<Robj> {
+    let numbers = |name: &str| spec.required(name, Fields::numbers);
+    let pairs = |first: &str, second: &str| -> Result<Vec<(f64, f64)>> {
+        Ok(numbers(first)?.iter().copied().zip(numbers(second)?.iter().copied()).collect())
+    };
+    Ok(match task {
+        "looks_cumulative" => {
+            records::looks_cumulative(numbers("shipped")?, numbers("returns")?).into()
+        }
+        "is_dropped_unevenly" => {
+            let kinds = pairs("lost", "all")?;
+            matches!(kinds[..], [censored, others] if records::is_dropped_unevenly(censored, others))
+                .into()
+        }
+        _ => {
+            let (entries, exits) = (pairs("entries", "entering")?, pairs("exits", "leaving")?);
+            records::split_units(&entries, &exits).unwrap_or(0.0).into()
+        }
+    })
 }
 
 fn analyse(task: &str, analysis: Analysis, asked: &Fields) -> Result<Robj> {
