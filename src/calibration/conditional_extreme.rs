@@ -89,8 +89,9 @@ impl TotalHazard {
         let mut law =
             Self { failures, censored, offset, range: Ends::point(0.0), panel: 0.0, ln_peak: 0.0 };
         if censored > 0.0 {
-            let slope = |v: f64| Ok(-law.ln_density(v).first);
-            let mode = root::increasing(slope, failures.ln(), 0.5, RANGE_TOLERANCE)?;
+            // Each censored unit adds between 0 and 1 to the slope.
+            let modes = Ends::new(failures.ln() - 1.0, (failures + censored).ln() + 1.0);
+            let mode = root::cheap(|v| law.ln_density(v).first, modes, RANGE_TOLERANCE)?;
             let Taylor { value: peak, second, .. } = law.ln_density(mode);
             let sd = (-second).powf(-0.5);
             let range = Ends::symmetric(1.0).try_map(|side| {

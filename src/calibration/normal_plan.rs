@@ -12,7 +12,7 @@ use crate::error::{Result, refuse};
 use crate::numeric::ends::Ends;
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::standard::Scaled;
-use crate::numeric::{normal, root};
+use crate::numeric::{normal, quadrature, root};
 use crate::prediction::Guarantee;
 use crate::request::{Method, Side};
 use crate::runtime::checkpoint;
@@ -174,12 +174,8 @@ impl<'a> Rule<'a> {
                  data, or `level` is next to 0. Use \"bootstrap\"."
             );
         }
-        let count = (reach / step) as i32;
         let reach_of_shift = reach_of(question.side(), shift);
-        let node = |i: i32| Node {
-            error: spread * f64::from(i) * step - reach_of_shift,
-            weight: step * normal::ln_density(f64::from(i) * step).exp(),
-        };
+        let node = |(z, weight): (f64, f64)| Node { error: spread * z - reach_of_shift, weight };
         let (ln_sd, blur) = (errors.ln_sd(), width.hypot(spread));
         // In log t the turn is narrowest at its far end, three widths out.
         let mut turn = blur / (middle.abs() + shift.abs() + 3.0 * blur);
@@ -189,7 +185,7 @@ impl<'a> Rule<'a> {
         let tail = Probability::below(NEGLIGIBLE * level.above);
         Ok(Self {
             question,
-            nodes: (-count..=count).map(node).collect(),
+            nodes: quadrature::over_normal(reach, step).map(node).collect(),
             ln_sd: errors.degrees.is_finite().then_some(ln_sd),
             ln_sd_range: Ends::new(tail, tail.flip()).map(|p| ln_sd.quantile(p)),
             spacing: RESOLUTION * ln_sd.scale.min(turn),

@@ -8,7 +8,7 @@ use super::normal_errors::NormalErrors;
 use crate::error::Result;
 use crate::numeric::ends::Ends;
 use crate::numeric::law::{Law, Probability};
-use crate::numeric::{normal, root};
+use crate::numeric::{normal, quadrature, root};
 use crate::runtime::checkpoint;
 
 /// The step, as a share of the narrowest feature, and the most steps that any rule takes.
@@ -20,9 +20,8 @@ const TOLERANCE: f64 = 1e-13;
 
 /// The `(node, step)` pairs across a `range`.
 fn nodes(range: Ends, feature: f64) -> impl Iterator<Item = (f64, f64)> {
-    let count = ((range.upper - range.lower) / (RESOLUTION * feature)).min(MOST_NODES).ceil();
-    let step = (range.upper - range.lower) / count;
-    (0..=count as usize).map(move |index| (range.lower + index as f64 * step, step))
+    let step = (RESOLUTION * feature).max((range.upper - range.lower) / MOST_NODES);
+    quadrature::trapezoid(range, step).map(move |node| (node, step))
 }
 
 /// The chance that the bounds with factor `c` hold less than the `share`.
@@ -52,8 +51,9 @@ pub fn failure(
         }
         _ if c <= 0.0 || (errors.degrees.is_infinite() && missed(0.0, c) >= 0.0) => Ok(1.0),
         (false, false) => {
-            let worst =
-                root::increasing(|error| Ok(missed(error.max(0.0), c)), 0.0, 0.5, TOLERANCE)?;
+            // With an error of the upper end, one bound alone leaves out too much.
+            let errors = Ends::new(0.0, c + z.abs() + 1.0);
+            let worst = root::cheap(|error| missed(error, c).max(-1.0), errors, TOLERANCE)?;
             Ok(2.0 * normal::above(worst / spread))
         }
         (false, true) => {

@@ -7,7 +7,7 @@ use crate::numeric::f_ratio::LogRatio;
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::special::softplus;
 use crate::numeric::standard::Standard;
-use crate::numeric::{normal, root};
+use crate::numeric::{normal, quadrature, root};
 use crate::request::Side;
 use crate::runtime::checkpoint;
 use crate::sample::MAX_COUNT;
@@ -29,11 +29,10 @@ fn beta_mean(
 ) -> Result<f64> {
     let (law, centre) = (LogRatio::new(inside, outside), (inside / outside).ln());
     let step = RESOLUTION * (1.0 / inside + 1.0 / outside).sqrt().min(feature);
-    let steps = Ends::new(Probability::below(NEGLIGIBLE), Probability::above(NEGLIGIBLE))
-        .map(|p| (law.quantile(p) / step) as i64);
+    let tails = Ends::new(Probability::below(NEGLIGIBLE), Probability::above(NEGLIGIBLE));
     let ln_density = |logit: f64| -inside * softplus(-logit) - outside * softplus(logit);
     let (mut sum, mut total) = (0.0, 0.0);
-    for logit in (steps.lower..=steps.upper).map(|index| centre + index as f64 * step) {
+    for logit in quadrature::trapezoid(tails.map(|p| law.quantile(p)), step).map(|x| centre + x) {
         checkpoint(16)?;
         let weight = (ln_density(logit) - ln_density(centre)).exp();
         (sum, total) = (sum + weight * f(Standard::Logistic.tails(logit))?, total + weight);

@@ -10,8 +10,8 @@ use crate::calibration::Question;
 use crate::calibration::normal_plan::{alarm, reach_of};
 use crate::error::{Result, refuse, show};
 use crate::numeric::law::Law;
-use crate::numeric::normal;
 use crate::numeric::standard::Scaled;
+use crate::numeric::{normal, quadrature};
 use crate::prediction::Interval;
 use crate::request::{Method, Request, Side};
 
@@ -55,11 +55,10 @@ impl Shift {
 
 /// By the trapezoid rule over normal scores.
 fn sd_of(law: Scaled) -> f64 {
+    const REACH: f64 = 8.0;
     const STEP: f64 = 0.125;
-    let nodes =
-        Vec::from_iter((-64..=64).map(|k| f64::from(k) * STEP).map(|z| {
-            (law.standard.quantile(normal::tails(z)), STEP * normal::ln_density(z).exp())
-        }));
+    let node = |(z, weight)| (law.standard.quantile(normal::tails(z)), weight);
+    let nodes = Vec::from_iter(quadrature::over_normal(REACH, STEP).map(node));
     let mean: f64 = nodes.iter().map(|(x, weight)| weight * x).sum();
     law.scale * nodes.iter().map(|(x, weight)| weight * (x - mean).powi(2)).sum::<f64>().sqrt()
 }
@@ -102,8 +101,8 @@ impl Measurements<'_> {
             if plan.quantile.is_some() {
                 refuse!(
                     Unsupported,
-                    "Nonparametric limits for a quantile have no power curve. Ask for one of them as \
-                     a bound with `share_of()`."
+                    "Nonparametric limits for a quantile have no power curve. Ask for one of them \
+                     as a bound with `share_of()`."
                 );
             }
             let ranks = Nonparametric::new(self.ranked(request)?, Question::new(request, &plan))?;

@@ -1,10 +1,15 @@
 //! Roots of monotone functions, real and integer.
 //!
-//! The `roots` crate's Brent solver calls the function twice a step and takes neither infinite
-//! values nor errors; here a call can be a whole likelihood fit.
+//! [`cheap`] is the `roots` crate's Brent solver. That calls the function twice a step, and takes
+//! neither infinite values nor errors. So a search whose every call is a likelihood fit, or whose
+//! root has no known bracket, uses [`increasing`] and [`bracketed`]. Seeded bounds rest on those.
 
+use super::ends::Ends;
 use super::peak::Point;
 use crate::error::{Result, refuse};
+
+/// Enough halvings to cross the whole range of a double.
+const MOST_STEPS: usize = 2200;
 
 fn checked(value: f64) -> Result<f64> {
     if value.is_nan() {
@@ -15,6 +20,35 @@ fn checked(value: f64) -> Result<f64> {
         );
     }
     Ok(value)
+}
+
+/// The root, to this `tolerance`, of an `f` that is cheap and finite, and changes sign `between`
+/// two values.
+pub fn cheap(f: impl Fn(f64) -> f64, between: Ends, tolerance: f64) -> Result<f64> {
+    struct InPlace(f64);
+    impl roots::Convergency<f64> for InPlace {
+        fn is_root_found(&mut self, value: f64) -> bool {
+            value == 0.0
+        }
+        fn is_converged(&mut self, a: f64, b: f64) -> bool {
+            (a - b).abs() <= self.0 + 4.0 * f64::EPSILON * a.abs()
+        }
+        fn is_iteration_limit_reached(&mut self, steps: usize) -> bool {
+            steps > MOST_STEPS
+        }
+    }
+    // The solver returns the last but one point, so the best one is kept here.
+    let mut best = Point { x: f64::NAN, value: f64::INFINITY };
+    let watched = |x: f64| {
+        let value = f(x);
+        if value.abs() < best.value {
+            best = Point { x, value: value.abs() };
+        }
+        value
+    };
+    let found =
+        roots::find_root_brent(between.lower, between.upper, watched, &mut InPlace(tolerance));
+    checked(found.map_or(f64::NAN, |_| best.x))
 }
 
 /// The root of an increasing `f`, searched outward from `start` in growing multiples of `step`.
@@ -57,8 +91,7 @@ pub fn bracketed(
     if !(share > 0.0 && share < 1.0) {
         share = 0.5;
     }
-    // Enough halvings to cross the whole range of a double.
-    for _ in 0..2200 {
+    for _ in 0..MOST_STEPS {
         let best = if newest.value.abs() < other.value.abs() { newest } else { other };
         let width = other.x - newest.x;
         let margin = (tolerance + 2.0 * f64::EPSILON * best.x.abs()) / width.abs();

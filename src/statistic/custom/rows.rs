@@ -4,9 +4,10 @@
 use super::Custom;
 use crate::error::Result;
 use crate::numeric::differences::{on_stencil, stencil};
+use crate::numeric::ends::Ends;
 use crate::numeric::law::Probability;
 use crate::numeric::newton::Derivatives;
-use crate::numeric::normal;
+use crate::numeric::{normal, quadrature};
 use crate::profile::{Likelihood, Model, Replicate, RowScores, Sampler, Support};
 use crate::statistic::Continuous;
 use crate::targets::Plan;
@@ -16,7 +17,7 @@ use std::f64::consts::FRAC_PI_2;
 const STEP: f64 = 1e-3;
 /// Each tail is integrated by the trapezoid rule in s, at the distances exp(π/2 · sinh s). They run
 /// from 10⁻⁹ to 10⁹ times the spread of the data (Takahasi and Mori, 1974).
-const NODES_EACH_WAY: i32 = 80;
+const REACH: f64 = 3.34;
 const NODE_STEP: f64 = 1.0 / 24.0;
 
 pub struct CustomRows<'a> {
@@ -39,8 +40,7 @@ impl<'a> CustomRows<'a> {
     /// The nodes of both tails at `w`: their values, their weights, and whether they lie below it.
     fn nodes(&self, w: f64) -> Vec<(f64, f64, bool)> {
         let Custom { support, location, scale, .. } = *self.custom;
-        let pair = |index: i32| {
-            let s = f64::from(index) * NODE_STEP;
+        let pair = |s: f64| {
             let distance = (FRAC_PI_2 * s.sinh()).exp();
             [-1.0, 1.0].map(|side| {
                 let free = location + scale * (w + side * distance);
@@ -51,7 +51,7 @@ impl<'a> CustomRows<'a> {
                 )
             })
         };
-        (-NODES_EACH_WAY..=NODES_EACH_WAY)
+        quadrature::trapezoid(Ends::symmetric(REACH), NODE_STEP)
             .flat_map(pair)
             .filter(|node| support.holds(node.0))
             .collect()
