@@ -85,6 +85,9 @@ impl Branch {
     }
 
     /// |dw/dK| where the cost is `root` squared.
+    ///
+    /// It has a Newton loop of its own, which starts from the last node's solution and mostly ends
+    /// in one step. The benchmark "conditional gamma" calls it at each node of each tail.
     fn stretch(&mut self, root: f64) -> f64 {
         let (a, b) = (self.larger, self.smaller);
         let mut w = root * (self.ratio + self.trend * (root - self.root)).max(0.3 * self.ratio);

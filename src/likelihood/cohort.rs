@@ -49,6 +49,9 @@ fn chance(hazard: f64) -> Probability {
 }
 
 /// The factor on every cohort's odds that makes `y` the expected count of `total` units.
+///
+/// It has a Newton loop of its own, since the seeded bootstrap of a fleet calls it for each trial
+/// of each fit, and two or three passes over the cohorts then suffice.
 pub fn tilt(trials: &[Trials], y: f64, total: f64) -> f64 {
     let (mut factor, mut low, mut high) = (1.0, 0.0, f64::INFINITY);
     for _ in 0..100 {

@@ -22,6 +22,8 @@ pub struct BestShape {
 
 /// Maximises Σ count · c(multiple · a) − a · `half_deviance` over a, for `groups` of
 /// `(count, multiple)`. The counts must sum to more than zero.
+///
+/// It has a Newton loop of its own, since the seeded gamma bootstraps call it for each replicate.
 #[inline]
 pub fn best_shape<const N: usize>(groups: [(f64, f64); N], half_deviance: f64) -> BestShape {
     let total: f64 = groups.iter().map(|(count, _)| count).sum();

@@ -219,6 +219,9 @@ impl<'a> Solver<'a> {
 
     /// Moves `from` along the surface's direction to the constraint, by Newton's method from the
     /// length `guess`. It gives the parameters and that length.
+    ///
+    /// A general root finder would not do: the derivatives at the last step are needed next, and a
+    /// step that leaves the support must be shortened.
     fn restore(
         &mut self,
         from: &[f64],

@@ -20,7 +20,8 @@ const OTHER_LINKS: f64 = 10.0;
 const FIT_ERROR: f64 = 1e-7;
 /// Nearer the middle than this root, the saddlepoint's correction is only known to be under 1.
 const MIDDLE: f64 = 0.1;
-/// Newton's method converges in these steps when the move is as short as it must be.
+/// Newton's method converges in these steps when the move is as short as it must be. A fixed
+/// number is taken, since a search that needs more is left to the refit.
 const STEPS: usize = 3;
 
 /// One new row's linear predictor, as the data know it.

@@ -2,6 +2,7 @@
 //!
 //! The location has a closed form given τ = 1/σ, so each fit is a search in τ over a few moments
 //! of the data. The observed statistic comes from the general fitter, and tests hold the two equal.
+//! The seeded Weibull bootstrap and its speed target rest on this file's own Halley loop.
 
 use crate::error::Result;
 use crate::numeric::newton::no_maximum;
