@@ -3,7 +3,7 @@
 /// A result whose error is [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Why no prediction was made. Each message names the cause and the mend.
+/// Why no prediction was made. Each message names the cause and the fix.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

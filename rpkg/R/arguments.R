@@ -2,7 +2,7 @@
 
 # What to write in place of another package's argument. Dropping one would change the analysis.
 foreign_arguments <- local({
-  mends <- list(
+  fixes <- list(
     "Give censored data as a `Surv()`: `Surv(x, !censored, type = \"left\")` for nondetects." =
       c("censored", "censoring.side", "detected", "status", "event"),
     "Select the rows first, as in `data = subset(data, ...)`." = "subset",
@@ -22,7 +22,7 @@ foreign_arguments <- local({
       c("sd", "sigma", "shape", "scale"),
     "It is not needed: the result is always a prediction interval." = "interval"
   )
-  stats::setNames(rep(names(mends), lengths(mends)), unlist(mends))
+  stats::setNames(rep(names(fixes), lengths(fixes)), unlist(fixes))
 })
 
 # Refuses what is in `...` unless it is named in `.allowed`, without evaluating any of it.
@@ -39,14 +39,14 @@ check_dots <- function(..., .allowed = character(), .formals = character()) {
   }
   for (name in names[!names %in% .allowed]) {
     known <- setdiff(c(.allowed, .formals), "...")
-    abort("argument", "`", name, "` is not an argument.", mend_for_unknown(name, known))
+    abort("argument", "`", name, "` is not an argument.", fix_for_unknown(name, known))
   }
   if (anyDuplicated(names)) {
     abort("argument", "`", names[anyDuplicated(names)], "` is given twice. Give it once.")
   }
 }
 
-mend_for_unknown <- function(name, known) {
+fix_for_unknown <- function(name, known) {
   if ("family" %in% known && name %in% names(foreign_arguments)) {
     return(paste0(" ", foreign_arguments[[name]]))
   }
@@ -123,10 +123,10 @@ call_name <- function(call) {
 }
 
 # Refuses the `given` arguments that are not NULL, since they do not apply to `subject`.
-check_unused <- function(given, subject, mend = "Leave it out.") {
+check_unused <- function(given, subject, fix = "Leave it out.") {
   for (name in names(given)) {
     if (!is.null(given[[name]])) {
-      abort("unsupported", "`", name, "` does not apply to ", subject, ". ", mend)
+      abort("unsupported", "`", name, "` does not apply to ", subject, ". ", fix)
     }
   }
 }

@@ -82,13 +82,13 @@ read_results <- function(column, dec, argument) {
   if (!is.na(odd)) {
     abort(
       "data", "`", argument, "` is ", quoted(text[odd]), " at position ", odd, ", ",
-      result_mend(plain[odd], number, dec)
+      result_fix(plain[odd], number, dec)
     )
   }
   data.frame(value, below, above)
 }
 
-result_mend <- function(text, number, dec) {
+result_fix <- function(text, number, dec) {
   other <- setdiff(c(".", ","), dec)
   if (grepl(paste0("[0-9]*[", other, "][0-9]"), text)) {
     return(paste0(

@@ -32,13 +32,13 @@ user_call <- function() {
 }
 
 # Evaluates `code`, and gives an error from outside the package our class and a lead-in.
-with_context <- function(kind, lead, code, mend = "") {
+with_context <- function(kind, lead, code, fix = "") {
   tryCatch(code, error = function(error) {
     if (inherits(error, "lrpredict_error")) {
       stop(error)
     }
     cause <- sub("[.]?\\s*$", ".", conditionMessage(error))
-    stop(new_error(kind, trimws(paste0(lead, ": ", cause, " ", mend)), parent = error))
+    stop(new_error(kind, trimws(paste0(lead, ": ", cause, " ", fix)), parent = error))
   })
 }
 

@@ -37,13 +37,13 @@ named_columns <- function(names, table) {
   for (name in setdiff(names, names(table))) {
     abort(
       "argument", "`by` names \"", name, "\", which is not a column of `data`.",
-      column_mend(name, table)
+      column_fix(name, table)
     )
   }
   as.list(table)[unique(names)]
 }
 
-column_mend <- function(name, table) {
+column_fix <- function(name, table) {
   if (is.null(table)) {
     return(" Give a formula with `data`, or a group for each row.")
   }

@@ -60,14 +60,14 @@ with_rows_for <- function(spec, by_row) {
 }
 
 check_unused_by_fit <- function(given) {
-  mends <- c(
+  fixes <- c(
     data = "Give the rows to predict at as `newdata`.", link = "Refit with that link.",
     size = "Give the future trials as `new_size`.",
     exposure = "Give the future exposure as `new_exposure`, or in `newdata` for an offset.",
     weights = "Refit with them, or give the new values' precision weights as `new_weights`."
   )
-  for (name in names(mends)) {
-    check_unused(given[name], "a fitted model, which brings its own", mends[[name]])
+  for (name in names(fixes)) {
+    check_unused(given[name], "a fitted model, which brings its own", fixes[[name]])
   }
 }
 

@@ -409,8 +409,8 @@ impl<'a> Measurements<'a> {
         if self.is_nonparametric() {
             refuse!(
                 Unsupported,
-                "The nonparametric family has no likelihood and no fitted distribution, and its level needs \
-                 no simulation. Choose another family for this."
+                "The nonparametric family has no likelihood and no fitted distribution, and its \
+                 level needs no simulation. Choose another family for this."
             );
         }
         if self.rank.is_some() {

@@ -121,8 +121,8 @@ impl<'a> Study<'a> {
         if matches!(self.family.kind, Kind::Ranks) {
             refuse!(
                 Unsupported,
-                "The nonparametric family has no distribution to simulate. Its level holds for every \
-                 continuous one."
+                "The nonparametric family has no distribution to simulate. Its level holds for \
+                 every continuous one."
             );
         }
         let (law, fixed) = (self.family.law(self.parameters)?, self.fixed);

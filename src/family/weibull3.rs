@@ -28,8 +28,8 @@ static TAIL: Tail = Tail {
     shapes: Ends::new(0.0, 0.99),
     freed: Freed::Location(mode),
     advice: Ends::new(
-        "Inf, where the data show no threshold and the distribution is the smallest extreme value. Use \
-         \"sev\"",
+        "Inf, where the data show no threshold and the distribution is the smallest extreme value. \
+         Use \"sev\"",
         "1.01, where the threshold is nearly the least value. The true shape may be under 1, and \
          then any bound with a fitted threshold covers too little. If the threshold is known, \
          subtract it and use \"weibull\"; else use \"nonparametric\"",

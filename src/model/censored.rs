@@ -191,8 +191,8 @@ fn assemble<D: Distribution<K>, F: Future, const K: usize>(
     if has_free_scale && events(&rows) < least_events {
         refuse!(
             NoFit,
-            "The data hold one failure or detect, too few to estimate a spread for this bound. Give \
-             a known shape or sd in `fixed`, or use the exponential family."
+            "The data hold one failure or detect, too few to estimate a spread for this bound. \
+             Give a known shape or sd in `fixed`, or use the exponential family."
         );
     }
     let setting = Setting {

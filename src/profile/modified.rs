@@ -91,8 +91,8 @@ pub fn modified_root(
     Ok(Some(root + ln_ratio / root).filter(|modified| modified.is_finite()))
 }
 
-/// log |J̃|, the determinant of the Hessian of what the constrained fit minimises. For a quantile it
-/// is the limit of that under a penalty which grows without end.
+/// log |J̃|, the determinant of the Hessian of what the constrained fit minimises. For a quantile
+/// it is the limit of that under a penalty which grows without end.
 fn ln_curvature(
     fitted: &Fitted,
     solver: &Solver,

@@ -360,7 +360,7 @@ fn check_row(row: &Row, positive: Option<&str>) -> Result<()> {
     if let Some(family) = positive
         && (upper <= 0.0 || (lower < 0.0 && lower.is_finite()))
     {
-        let mend = match (lower, upper) {
+        let fix = match (lower, upper) {
             (f64::NEG_INFINITY, 0.0) => {
                 "A nondetect's limit is 0 here: give the laboratory's detection limit in its place"
             }
@@ -374,7 +374,7 @@ fn check_row(row: &Row, positive: Option<&str>) -> Result<()> {
         refuse!(
             Data,
             "The {family} family needs positive values, but `x` is {} at position {position}. \
-             {mend}.",
+             {fix}.",
             show(if upper <= 0.0 { upper } else { lower })
         );
     }

@@ -53,7 +53,8 @@ pub fn model(problem: &Problem, mut form: Form, fitted: &dyn Continuous) -> Resu
     let fit = Simulator::new(scheme, law.standard, locations, law.scale);
     rows.iter_mut().for_each(|row| *row = row.map(|end| fit.law(row.covariates).standardise(end)));
     let is_resting = correct_censored(&mut rows, &basis.data, &fit)?;
-    let starts_at_zero = matches!(law.standard, Standard::Generalized(generalized) if *generalized.base == Standard::Exponential);
+    let starts_at_zero =
+        matches!(law.standard, Standard::Generalized(own) if *own.base == Standard::Exponential);
     let point = |index: usize| {
         let covariates = first_new + index.min(basis.new.len() - 1);
         let frame = Frame { axis, location: fit.law(covariates).location, scale: law.scale };

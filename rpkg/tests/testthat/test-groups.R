@@ -30,13 +30,13 @@ test_that("a new row of an unknown group is refused", {
   expect_refusal(lr_predict(y ~ x, data = wells, newdata = new, by = "well"), "Row 2 of `newdata`")
 })
 
-test_that("labels that look like slips get a warning, whose mend works", {
+test_that("labels that look like slips get a warning, whose fix works", {
   by_label <- function(label) lr_predict(wells$y, by = rep(c("a", label, "c"), each = 8))
   for (label in c("A", "a ", "\u00a0a", "")) {
     expect_warning(by_label(label), class = "lrpredict_warning_labels")
   }
-  mended <- tolower(trimws("\u00a0A ", whitespace = "[\\h\\v]"))
-  expect_equal(nrow(expect_silent(by_label(mended))), 2)
+  tidied <- tolower(trimws("\u00a0A ", whitespace = "[\\h\\v]"))
+  expect_equal(nrow(expect_silent(by_label(tidied))), 2)
 })
 
 test_that("one label in three encodings is one group", {

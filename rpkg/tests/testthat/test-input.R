@@ -106,7 +106,7 @@ test_that("text explains itself", {
   })
 })
 
-test_that("mistakes name their cause and mend", {
+test_that("mistakes name their cause and fix", {
   expect_snapshot(error = TRUE, {
     lr_predict(lives, "weibul")
     lr_predict(lives, conf.level = 0.9)
@@ -132,12 +132,12 @@ test_that("mistakes name their cause and mend", {
 })
 
 test_that("another package's argument points to ours", {
-  mends <- c(
+  fixes <- c(
     censored = "Surv(", subset = "subset(data", offset = "offset()", dist = "`family`",
     alpha = "1 - alpha", pi.type = "`side`", k = "at_least(", data = "formula"
   )
-  for (name in names(mends)) {
-    expect_refusal(do.call(lr_predict, c(list(lives), setNames(1, name))), mends[[name]])
+  for (name in names(fixes)) {
+    expect_refusal(do.call(lr_predict, c(list(lives), setNames(1, name))), fixes[[name]])
   }
   fit <- lm(dist ~ speed, cars)
   expect_refusal(lr_predict(fit, cars[1, ]), "newdata")

@@ -57,7 +57,7 @@ test_that("tied last failures mean a time limit, and one on a coarse grid is que
   expect_silent(weibull(Surv(pmin(lives, lives[6]), lives <= lives[6])))
 })
 
-test_that("field data that would bias a forecast are queried, and the mends work", {
+test_that("field data that would bias a forecast are queried, and the fixes work", {
   forecast <- function(x, ...) kinds_of(lr_failures(x, 6, method = "limit", ...))
   ages <- c(seq(0.7, 11.9, length.out = 40), 6, 48)
   failed <- rep(1:0, c(40, 2))
