@@ -1,8 +1,3 @@
-layers_of <- function(result, type, kind) {
-  layers <- Filter(function(layer) layer$kind == kind, prediction_scene(result, type)$layers)
-  lapply(layers, `[[`, "data")
-}
-
 test_that("the curve meets its thresholds at the bounds", {
   result <- lr_predict(lives, "weibull", seed = 1)
   curve <- layers_of(result, "statistic", "line")[[1]]

@@ -1,17 +1,3 @@
-kinds_of <- function(code) {
-  kinds <- character()
-  withCallingHandlers(code, lrpredict_warning = function(warning) {
-    kinds <<- c(kinds, sub("lrpredict_warning_", "", class(warning)[1]))
-    invokeRestart("muffleWarning")
-  })
-  kinds
-}
-
-alarm_rate <- function(code, kind, times = 1000) {
-  run <- as.function(list(substitute(code)), parent.frame())
-  mean(replicate(times, kind %in% kinds_of(run())))
-}
-
 # A rate of 0.05 has a standard error of 0.007 here.
 test_that("the overdispersion test holds its size, and finds threefold variance", {
   withr::local_seed(1)
