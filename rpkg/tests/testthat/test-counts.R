@@ -191,3 +191,14 @@ test_that("units inspected once get a forecast whenever survreg finds a fit", {
   best <- survreg(once ~ 1, weights = units)$loglik[1]
   expect_close(lr_statistic(once, 0, horizon = 1, weights = units), 2 * (best - flat), 1e-6)
 })
+
+test_that("the integrated bootstrap ends where a replicate rules out no count", {
+  x <- seq(-1, 1, length.out = 5)
+  for (y in list(c(0, 0, 0, 1, 3), c(0, 0, 0, 1, 1), c(0, 0, 1, 0, 4))) {
+    result <- suppressWarnings(lr_predict(
+      y ~ x, "poisson", newdata = list(x = 1.3), target = at_least(20, 20), side = "upper",
+      method = "integrated", B = 199, seed = 1
+    ))
+    expect_gte(result$upper, result$estimate)
+  }
+})

@@ -183,8 +183,9 @@ impl<'a> CountValues<'a> {
         Ok(counts)
     }
 
+    /// A search ends by stepping one past this, which a double must be able to hold.
     fn most(&self) -> f64 {
-        self.model.most(self.point).min(MAX_COUNT)
+        self.model.most(self.point).min(MAX_COUNT - 1.0)
     }
 
     fn last_under(&self, score: f64) -> Result<f64> {
