@@ -33,6 +33,9 @@ const LARGEST_ROOT: f64 = 200.0;
 const LEAST_ROOT: f64 = 0.05;
 /// A bound is found when its root is this near the threshold.
 const ROOT_TOLERANCE: f64 = 1e-9;
+/// If the bound on a smaller count passes 2⁵³, the data rule out no count, and larger units would
+/// not help.
+const LARGE_COUNT: f64 = 1e12;
 
 /// Which signed root a path reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -346,7 +349,8 @@ impl<'a> Path<'a> {
     }
 
     fn past_the_end(&self, last: &Step, side: f64) -> Result<Crossing> {
-        if self.support != Support::Line && side > 0.0 && last.anchor.w >= MAX_COUNT - 1.0 {
+        let is_at_limit = side > 0.0 && last.anchor.w >= MAX_COUNT - 1.0;
+        if self.support != Support::Line && is_at_limit && self.centre.w > LARGE_COUNT {
             refuse!(
                 Limit,
                 "The predicted count is above the limit of 2^53. Count in larger units."
