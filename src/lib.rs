@@ -45,6 +45,7 @@ mod request;
 mod runtime;
 mod sample;
 mod statistic;
+mod structure;
 mod targets;
 mod warning;
 
@@ -67,5 +68,6 @@ pub use sample::batches::{BatchLabels, Batches};
 pub use sample::regression::{Design, Link, Regression};
 pub use sample::scheme::Censoring;
 pub use statistic::custom::CustomFamily;
+pub use structure::*;
 pub use targets::Target;
 pub use warning::Warning;

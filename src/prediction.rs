@@ -1,7 +1,9 @@
 //! What an analysis returns.
 
 use crate::numeric::ends::Ends;
+use crate::numeric::standard::Scaled;
 use crate::request::Method;
+use crate::sample::axis::Axis;
 use crate::sample::scheme::Censoring;
 use crate::warning::Warning;
 
@@ -92,6 +94,8 @@ pub struct Prediction {
     pub parameters: Vec<(&'static str, f64)>,
     /// Regression coefficients, NaN for dependent columns; or a custom family's parameters.
     pub coefficients: Vec<f64>,
+    /// The variances, correlations and other parameters of a [`Structure`](crate::Structure).
+    pub components: Vec<(String, f64)>,
     /// The most replicates behind any bound, if any were drawn.
     pub replicates: Option<usize>,
     /// For the integrated bootstrap, the largest standard error of a tail probability, as a share
@@ -111,6 +115,33 @@ impl Prediction {
     /// Why that method was used, in a sentence or two.
     pub fn reason(&self) -> &str {
         &self.reason.0
+    }
+}
+
+/// What a fit found.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Estimates {
+    /// The distribution of y or log y; for counts, their rate and dispersion as location and scale.
+    /// With covariates, its location is not used.
+    pub law: Option<Scaled>,
+    /// Regression coefficients, or the parameters of a family that has no `law`.
+    pub coefficients: Vec<f64>,
+    /// Parameters that `law` does not hold.
+    pub further: Vec<(&'static str, f64)>,
+    /// The parameters of a structure, whose names come from the user's.
+    pub components: Vec<(String, f64)>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Estimates {
+    /// From a distribution on a working axis.
+    pub fn on_axis(axis: Axis, law: Scaled) -> Self {
+        let natural = Scaled {
+            location: axis.to_natural(law.location),
+            scale: law.scale * axis.unit(),
+            ..law
+        };
+        Self { law: Some(natural), ..Self::default() }
     }
 }
 

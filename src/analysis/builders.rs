@@ -7,6 +7,7 @@ use crate::sample::at_risk::Shipments;
 use crate::sample::batches::Batches;
 use crate::sample::regression::Regression;
 use crate::sample::scheme::Censoring;
+use crate::structure::Structure;
 use crate::targets::Target;
 
 impl<'a> Measurements<'a> {
@@ -50,6 +51,12 @@ impl<'a> Measurements<'a> {
     #[must_use]
     pub fn ages(self, ages: &'a [f64]) -> Self {
         Self { ages, ..self }
+    }
+
+    /// Says how the rows differ from, or depend on, one another.
+    #[must_use]
+    pub fn structure(self, structure: Structure<'a>) -> Self {
+        Self { structure, ..self }
     }
 
     /// Adds a random intercept, from [`Batches`] or [`BatchLabels`](crate::BatchLabels).

@@ -3,11 +3,11 @@
 //! A model lists the calibrations of the paper's statistic that apply to it, exact ones first. The
 //! analysis lists its [`Circumstance`]s. [`choose`] does the rest.
 
-use crate::calibration::constrained::Constrained;
+use crate::calibration::constrained::Constrained as Simulated;
 use crate::calibration::model::{Circumstance, QuantileStatistic};
-use crate::calibration::offer::Answer;
+use crate::calibration::offer::{Answer, inapplicable};
 use crate::calibration::{Offer, Question, by_profile};
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::profile::Fitted;
 use crate::request::Method;
 
@@ -17,18 +17,30 @@ const LEAST_CLEARANCE: f64 = 3.0;
 /// In a smaller tail the default B leaves under 50 replicates. Just under 0.005, for rounding.
 const DEEP_TAIL: f64 = 0.004_999_999;
 
+const ASKED: &str = "It was asked for.";
 const TOLERANCE: &str = "A tolerance bound or a quantile has no exact answer here";
 
 impl Circumstance {
     /// Whether `Auto` then takes the quantile statistic for a future value or a plan.
     fn prefers_quantile_statistic(self) -> bool {
         use Circumstance::*;
-        matches!(self, Batches | Extremes | LateEntry | Fleet | Overdispersion | SlowBootstrap)
+        matches!(
+            self,
+            Batches
+                | Extremes
+                | LateEntry
+                | FewEvents
+                | UncertainShape
+                | Fleet
+                | Overdispersion
+                | SlowBootstrap
+        )
     }
 
     /// Whether the integrated bootstrap then comes before the plain one, unless B is given.
     fn prefers_integration(self) -> bool {
-        !matches!(self, Self::Fleet | Self::SlowBootstrap | Self::Uncorrected)
+        use Circumstance::*;
+        !matches!(self, FewEvents | UncertainShape | Fleet | SlowBootstrap | Uncorrected)
     }
 
     fn words(self) -> &'static str {
@@ -36,6 +48,8 @@ impl Circumstance {
             Self::Batches => "The data come in batches",
             Self::Extremes => "The family's shape moves its support",
             Self::LateEntry => "Some units entered late",
+            Self::FewEvents => "The data hold few failures, detects or events",
+            Self::UncertainShape => "The answer rests on a shape that the data say little of",
             Self::Fleet => "A fleet's forecast rests mostly on the parameters",
             Self::DetailedFleet => "The fleet has more than ages and failures",
             Self::Overdispersion => "The counts have a dispersion of their own",
@@ -78,7 +92,7 @@ pub fn choose<'a>(
     let question = Question { integrates: integration.is_some(), ..question };
     let (asked, why_asked) = match first(|c| c == Circumstance::Uncorrected) {
         Some(c) if request.method == Method::Auto => (Method::Limit, format!("{}.", c.words())),
-        _ => (request.method, "It was asked for.".into()),
+        _ => (request.method, ASKED.into()),
     };
 
     // A likelihood ratio region is one of the paper's statistic.
@@ -125,6 +139,31 @@ pub fn choose<'a>(
     Ok(Chosen { statistic: Statistic::Paper(offer), question, reason })
 }
 
+/// The same for a model that has the quantile statistic alone. It gives the method and the reason.
+pub fn choose_alone(fitted: &Fitted, question: Question) -> Result<(Method, String)> {
+    use Method::*;
+    const ALONE: &str = "This model has only the quantile statistic";
+    if !question.is_by_tails() && question.plan.share.is_none() {
+        refuse!(Unsupported, "{ALONE}, which does not take `equal_tails = FALSE`. Leave that out.");
+    }
+    let is_dependent = fitted.model.has_dependent_values();
+    let own: &[Method] =
+        if is_dependent { &[Constrained] } else { &[Modified, Constrained, Limit, Plugin] };
+    Ok(match question.request.method {
+        Auto if is_dependent => (
+            Constrained,
+            "The values of this plan depend on one another, so it is simulated.".into(),
+        ),
+        Auto => {
+            let (method, words) = modified_or_constrained(fitted, question)?;
+            (method, format!("{ALONE}. {words}"))
+        }
+        Bootstrap | Integrated => (Constrained, format!("{ALONE}, and this is its bootstrap.")),
+        asked if own.contains(&asked) => (asked, ASKED.into()),
+        asked => return Err(inapplicable(asked, own.iter().copied())),
+    })
+}
+
 /// `Modified` for a well-determined fit, or for data too large to simulate. Else `Constrained`.
 fn modified_or_constrained(fitted: &Fitted, question: Question) -> Result<(Method, &'static str)> {
     let doubt = if !fitted.model.suits_modified(&fitted.ml.theta, question.plan) {
@@ -136,7 +175,7 @@ fn modified_or_constrained(fitted: &Fitted, question: Question) -> Result<(Metho
     } else {
         return Ok((Method::Modified, "The fit is well determined, so it needs no simulation."));
     };
-    Ok(match Constrained::is_affordable(fitted) {
+    Ok(match Simulated::is_affordable(fitted) {
         true => (Method::Constrained, doubt),
         false => (Method::Modified, "The data are too large to simulate."),
     })

@@ -4,6 +4,7 @@ use super::choice::{self, Chosen};
 use super::nonparametric::{self, Nonparametric, RankedData};
 use super::repeats::once_each;
 use super::size::{is_large, is_large_censored};
+use super::standalone::Standalone;
 use super::{for_each_value, paired, quantile};
 use crate::calibration::Question;
 use crate::calibration::model::Circumstance;
@@ -18,6 +19,7 @@ use crate::model::censored::Form;
 use crate::numeric::law::Probability;
 use crate::numeric::newton::no_maximum;
 use crate::prediction::Prediction;
+use crate::profile::Fitted;
 use crate::request::{Method, Request, Side};
 use crate::sample::axis::Axis;
 use crate::sample::batches::Batches;
@@ -27,6 +29,7 @@ use crate::sample::{MAX_OBSERVATIONS, Sample, Tally};
 use crate::statistic::batches::BatchModel;
 use crate::statistic::custom::{self, CustomFamily};
 use crate::statistic::{Continuous, Model, Problem, QuantileStatistic, rows};
+use crate::structure::{Input, Structure};
 use crate::targets::{Plan, Target};
 use crate::warning::Warning;
 use std::fmt::{Debug, Formatter};
@@ -80,6 +83,8 @@ pub struct Measurements<'a> {
     pub ages: &'a [f64],
     /// One random intercept, for complete normal or lognormal data. Default: none.
     pub batches: Option<Batches<'a>>,
+    /// How the rows differ from, or depend on, one another. Default: in no way.
+    pub structure: Structure<'a>,
 }
 
 impl<'a> Measurements<'a> {
@@ -104,6 +109,7 @@ impl<'a> Measurements<'a> {
             regression: None,
             ages: &[],
             batches: None,
+            structure: Structure::default(),
             each: Target::Next,
             rank: None,
         }
@@ -111,6 +117,9 @@ impl<'a> Measurements<'a> {
 
     /// The prediction intervals.
     pub fn predict(&self, request: &Request) -> Result<Prediction> {
+        if self.is_standalone() {
+            return self.predict_each(request);
+        }
         if let Some(all) = self.batches {
             return once_each(self.regression, all.new, |regression, new| {
                 Measurements { regression, batches: Some(Batches { new, ..all }), ..*self }
@@ -124,16 +133,21 @@ impl<'a> Measurements<'a> {
 
     fn predict_each(&self, request: &Request) -> Result<Prediction> {
         request.check()?;
+        let (tally, plan) = (self.tally()?, self.target.plan()?);
+        if let Some(alone) = self.standalone(&plan, request.side)? {
+            let answer = alone.answer(Question::new(request, &plan))?;
+            let mut prediction =
+                Prediction::assemble(None, alone.description().estimates(alone.theta()), answer);
+            prediction.warnings.extend(self.check_data(&tally, request, &prediction));
+            return Ok(prediction);
+        }
         if self.is_nonparametric() {
-            let plan = self.target.plan()?;
             let mut prediction =
                 nonparametric::predict(self.ranked(request)?, Question::new(request, &plan))?;
             prediction.repeat_for(self.points());
             return Ok(prediction);
         }
-        let tally = self.tally()?;
         let model = self.model_with(tally)?;
-        let plan = self.target.plan()?;
         let answer = self.answer(&*model, &tally, Question::new(request, &plan))?;
         let estimates = model.estimates();
         let ridge = self.ridge_warning(&tally, &estimates)?;
@@ -154,6 +168,12 @@ impl<'a> Measurements<'a> {
             Target::Quantile(_) => {
                 self.inverted_statistic(&Request { method: Method::Limit, ..Request::default() }, y)
             }
+            _ if self.is_standalone() => {
+                let is_mean = matches!(self.mean(), Target::Mean(_) | Target::GeometricMean(_));
+                let target = if is_mean { self.mean() } else { Target::Next };
+                Self { target, each: Target::Next, ..*self }
+                    .inverted_statistic(&Request::default(), y)
+            }
             _ => self.zeta(&*self.model()?, y),
         }
     }
@@ -166,7 +186,11 @@ impl<'a> Measurements<'a> {
         if let Some(p) = plan.quantile {
             (plan, request.side) = (Plan::tolerance(p), Side::Upper);
         }
-        let (model, question) = (self.model_with(tally)?, Question::new(&request, &plan));
+        let question = Question::new(&request, &plan);
+        if let Some(alone) = self.standalone(&plan, request.side)? {
+            return alone.statistic(question, y);
+        }
+        let model = self.model_with(tally)?;
         let chosen = self.choose(&*model, &tally, question)?;
         let own = chosen.statistic(model.points(), &paired(y, self.points())?)?;
         own.map_or_else(|| self.zeta(&*model, y), Ok)
@@ -185,6 +209,9 @@ impl<'a> Measurements<'a> {
     pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
         request.check()?;
         let (tally, plan) = (self.tally()?, self.target.plan()?);
+        if let Some(alone) = self.standalone(&plan, request.side)? {
+            return alone.p_values(Question::new(request, &plan), y);
+        }
         let model = (!self.is_nonparametric()).then(|| self.model_with(tally)).transpose()?;
         let y = paired(y, self.points())?;
         let ask = |question: Question| match &model {
@@ -194,11 +221,7 @@ impl<'a> Measurements<'a> {
                 for_each_value(&y, self.points(), |_, y| ranks.p_value(y))
             }
         };
-        let question = Question::new(request, &plan);
-        match plan.quantile {
-            Some(p) => quantile::each_end(question, p, ask).map(quantile::joined_p_values),
-            None => ask(question),
-        }
+        quantile::p_values(Question::new(request, &plan), ask)
     }
 
     /// Quantiles of the fitted distribution of the target, paired with rows as in
@@ -207,6 +230,10 @@ impl<'a> Measurements<'a> {
     pub fn fitted_quantiles(&self, probabilities: &[f64]) -> Result<Vec<f64>> {
         if let Some(&p) = probabilities.iter().find(|p| !(0.0..=1.0).contains(*p)) {
             refuse!(Argument, "A probability is {}. It must be from 0 to 1.", show(p));
+        }
+        if let Some(alone) = self.standalone(&self.target.plan()?, Side::Upper)? {
+            let quantile = |point, p| Ok(alone.quantile(point, Probability::below(p)));
+            return for_each_value(probabilities, self.points(), quantile);
         }
         let model = self.model()?;
         for_each_value(probabilities, self.points(), |point, p| {
@@ -235,9 +262,6 @@ impl<'a> Measurements<'a> {
             })?;
         }
         self.check_features(&tally, false, !self.ages.is_empty())?;
-        if self.batches.is_some() {
-            Feature::Batches.check(self.family())?;
-        }
         self.averaged()?;
         let features = [
             (self.fixed.is_some(), "`fixed`"),
@@ -261,6 +285,7 @@ impl<'a> Measurements<'a> {
 
     pub(crate) fn points(&self) -> usize {
         let listed = self.batches.map_or(self.ages, |batches| batches.new).len().max(1);
+        let listed = self.structure.points().fold(listed, usize::max);
         self.regression.map_or(listed, |regression| regression.points())
     }
 
@@ -318,8 +343,10 @@ impl<'a> Measurements<'a> {
         if tally.late > 0.0 {
             self.check_ridge(tally, &model.estimates())?;
         }
-        let (quantile, circumstances) =
-            (self.quantile_statistic(model, tally), self.circumstances(tally, question.request));
+        let (quantile, circumstances) = (
+            self.quantile_statistic(model, tally),
+            self.circumstances(tally, question.request),
+        );
         choice::choose(|question| model.offers(question), quantile, circumstances, question)
     }
 
@@ -335,10 +362,7 @@ impl<'a> Measurements<'a> {
             self.choose(model, tally, question)?
                 .answer(model.points(), |point| model.estimate(point, estimated))
         };
-        let mut answer = match question.plan.quantile {
-            Some(p) => quantile::joined(quantile::each_end(question, p, ask)?, request),
-            None => ask(question)?,
-        };
+        let mut answer = quantile::answer(question, ask)?;
         // The working scale returns an age only to rounding.
         for interval in &mut answer.intervals {
             if let Some(&age) = self.ages.get(interval.point) {
@@ -382,20 +406,55 @@ impl<'a> Measurements<'a> {
     }
 
     fn check_batches(&self, problem: &Problem, batches: Batches) -> Result<()> {
-        Feature::Batches.check(self.family())?;
         let feature = match () {
-            () if problem.tally.late > 0.0 => "late entry",
-            () if !problem.tally.is_complete() => "censored data",
-            () if !self.ages.is_empty() => "`age`",
             () if self.fixed.is_some() => "`fixed`",
-            () if problem.averaged != 1.0 => "a mean as `target`",
             () if problem.regression.is_some_and(Regression::has_precision) => "precision weights",
             () => return batches.check(self.sample.len(), self.points()),
         };
         refuse!(Unsupported, "A batch term cannot be combined with {feature}. Drop one of them.")
     }
 
+    /// The fitted model, if it has the quantile statistic alone. It serves this `plan` and `side`.
+    pub(crate) fn standalone(
+        &self,
+        plan: &Plan,
+        side: Side,
+    ) -> Result<Option<Standalone<'static>>> {
+        if !self.is_standalone() {
+            return Ok(None);
+        }
+        let tally = self.tally()?;
+        self.check_features(&tally, false, !self.ages.is_empty())?;
+        let (problem, points) = (&self.problem(tally)?, self.points());
+        let Some(family) = self.family() else { unreachable!("a custom family has no structure") };
+        let listed = self.structure.points().chain(self.batches.map(|batches| batches.new.len()));
+        if let Some(count) = listed.into_iter().find(|&count| count != 1 && count != points) {
+            refuse!(
+                Argument,
+                "`ahead`, `new_se`, or the new batches or `spread` has {count} values for {points} \
+                 predictions. Give one value, or one for each."
+            );
+        }
+        let Self { structure, batches, .. } = *self;
+        let model = Input { problem, family, structure, batches, points, plan, side }.model()?;
+        let (fitted, axis) = (Fitted::new(model)?, self.natural_axis());
+        Ok(Some(Standalone { fitted, axis, points: 0..points }))
+    }
+
+    /// The paper's statistic is worked out for one random intercept and single values alone.
+    fn is_standalone(&self) -> bool {
+        let is_mean = matches!(self.mean(), Target::Mean(_) | Target::GeometricMean(_));
+        !self.structure.is_empty() || (self.batches.is_some() && is_mean)
+    }
+
     fn model_with(&self, tally: Tally) -> Result<Model<'_>> {
+        if self.is_standalone() {
+            refuse!(
+                Unsupported,
+                "This needs rows that are alike and independent, or values from one random \
+                 intercept. Leave out the structure, or the mean as target."
+            );
+        }
         if self.batches.is_some() {
             return Ok(Box::new(self.batch_model()?));
         }
@@ -479,13 +538,14 @@ impl<'a> Measurements<'a> {
     /// Refuses the first feature of these data that the family does not take.
     fn check_features(&self, tally: &Tally, has_predictors: bool, has_ages: bool) -> Result<()> {
         let used = [
+            (self.batches.is_some(), Feature::Batches),
             (tally.late > 0.0, Feature::LateEntry),
             (!tally.is_complete(), Feature::Censoring),
             (has_predictors, Feature::Predictors),
             (has_ages, Feature::Age),
         ];
-        let mut used = used.into_iter().filter(|(is_used, _)| *is_used);
-        used.try_for_each(|(_, feature)| feature.check(self.family()))
+        let used = used.into_iter().filter_map(|(is_used, feature)| is_used.then_some(feature));
+        Feature::check_all(&Vec::from_iter(self.structure.features().chain(used)), self.family())
     }
 
     fn check_ages(&self, positive: bool) -> Result<()> {

@@ -11,6 +11,7 @@ pub mod nonparametric;
 pub mod quantile;
 mod repeats;
 mod size;
+pub mod standalone;
 
 use crate::calibration::model::Circumstance;
 use crate::calibration::offer::Answer;
@@ -29,7 +30,7 @@ const RARE_REDRAWS: u64 = 100;
 
 impl Prediction {
     fn assemble(family: Option<&Family>, estimates: Estimates, answer: Answer) -> Self {
-        let Estimates { law, coefficients, further, mut warnings } = estimates;
+        let Estimates { law, coefficients, further, components, mut warnings } = estimates;
         let Answer { method, reason, intervals, report } = answer;
         warnings.extend(report.warnings);
         if let Some(Simulation { replicates, redrawn, .. }) = report.simulation {
@@ -46,6 +47,7 @@ impl Prediction {
             reason: Reason(reason),
             parameters: [parameters.unwrap_or_default(), further].concat(),
             coefficients,
+            components,
             redrawn: report.simulation.map(|simulation| simulation.redrawn),
             replicates: report.simulation.map(|simulation| simulation.replicates),
             tail_error: report.simulation.and_then(|simulation| simulation.tail_error),

@@ -33,6 +33,25 @@ pub fn each_end<T>(
     })
 }
 
+/// The answer that `ask` gives, from its two tolerance bounds if the question is about a quantile.
+pub fn answer(question: Question, ask: impl Fn(Question) -> Result<Answer>) -> Result<Answer> {
+    match question.plan.quantile {
+        Some(p) => Ok(joined(each_end(question, p, ask)?, question.request)),
+        None => ask(question),
+    }
+}
+
+/// The same for p-values.
+pub fn p_values(
+    question: Question,
+    ask: impl Fn(Question) -> Result<Vec<f64>>,
+) -> Result<Vec<f64>> {
+    match question.plan.quantile {
+        Some(p) => each_end(question, p, ask).map(joined_p_values),
+        None => ask(question),
+    }
+}
+
 /// Joins the answers for the two ends.
 pub fn joined(ends: Ends<Option<Answer>>, request: &Request) -> Answer {
     let (mut both, upper) = match (ends.lower, ends.upper) {
@@ -54,7 +73,7 @@ pub fn joined(ends: Ends<Option<Answer>>, request: &Request) -> Answer {
 }
 
 /// Joins the p-values of the two ends.
-pub fn joined_p_values(ends: Ends<Option<Vec<f64>>>) -> Vec<f64> {
+fn joined_p_values(ends: Ends<Option<Vec<f64>>>) -> Vec<f64> {
     let both = |(lower, upper): (&f64, f64)| {
         if upper.is_nan() { upper } else { (2.0 * lower.min(upper)).min(1.0) }
     };

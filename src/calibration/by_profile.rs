@@ -141,7 +141,10 @@ impl<'a> ByProfile<'a> {
             let Some(future) = own.filter(|_| is_asked && can_vary) else {
                 return Ok(End::Open(last));
             };
-            let target = Bounded::new(question.plan, side, closed);
+            let target = match Bounded::new(question.plan, side, closed) {
+                Bounded::Quantile(_) if model.scores_quantiles() => Bounded::Value,
+                target => target,
+            };
             let root = if method == Method::Modified { Root::Modified } else { Root::Plain };
             let simulated = (method == Method::Constrained)
                 .then(|| Constrained::new(fitted, future, target, question))

@@ -53,6 +53,9 @@ const MOST_EFFORT: f64 = 3.6e12;
 const MOST_DRAWS: usize = 100;
 /// Replicates that a thread takes at once.
 const BATCH: usize = 16;
+/// The range of the drawn score of a plan whose values depend on one another.
+const INNERMOST_SCORE: f64 = -3.0;
+const OUTERMOST_SCORE: f64 = 12.0;
 /// On the normal scale, for a p-value.
 const SCORE_TOLERANCE: f64 = 1e-10;
 
@@ -224,6 +227,23 @@ impl<'a> Constrained<'a> {
         if self.target.is_quantile() { 0.0 } else { normal::quantile(Probability::below(place)) }
     }
 
+    /// Where a plan's values depend on one another, the score of the drawn value that decides it.
+    fn dependent_score(&self, drawn: &Replicate, stream: &mut Stream) -> Result<Option<f64>> {
+        let (Bounded::Plan { plan, side, tails }, true) =
+            (self.target, drawn.model.has_dependent_values())
+        else {
+            return Ok(None);
+        };
+        let scores =
+            drawn.model.dependent_scores(self.future, &drawn.truth, plan.values() as usize, stream);
+        let outward = |score: f64| if tails == 1.0 { side * score } else { score.abs() };
+        let deciding = side * plan.deciding_among(scores.into_iter().map(outward))?;
+        // Only the outer tail is read, and far inside it the score is lost to rounding.
+        let score =
+            (side * self.target.score(deciding).value).clamp(INNERMOST_SCORE, OUTERMOST_SCORE);
+        Ok(Some(side * score))
+    }
+
     pub fn simulation(&self) -> Simulation {
         let Self { replicates, redrawn, .. } = *self;
         Simulation { replicates, redrawn, tail_error: None, stopped_short: false }
@@ -238,6 +258,7 @@ impl<'a> Constrained<'a> {
             let score = self.score_of_stratum(stratum);
             for _ in 0..MOST_DRAWS {
                 let Some(drawn) = sampler(&mut stream)? else { continue };
+                let score = self.dependent_score(&drawn, &mut stream)?.unwrap_or(score);
                 match root_of(&mut self.solver(&drawn), &drawn.truth, score, w) {
                     Err(Error::NoFit(_)) => redraws.add(1),
                     root => return root,

@@ -9,38 +9,11 @@ use crate::numeric::ends::Ends;
 use crate::numeric::lattice::Lattice;
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::random::Stream;
-use crate::numeric::standard::Scaled;
+use crate::prediction::Estimates;
 use crate::profile;
-use crate::sample::axis::Axis;
-use crate::warning::Warning;
 
 /// A mean count this near its largest value is that value, up to the error of a fit.
 const AT_THE_TOP: f64 = 1e-8;
-
-/// What a fit found.
-#[derive(Debug, Clone, Default)]
-pub struct Estimates {
-    /// The distribution of y or log y; for counts, their rate and dispersion as location and scale.
-    /// With covariates, its location is not used.
-    pub law: Option<Scaled>,
-    /// Regression coefficients, or the parameters of a family that has no `law`.
-    pub coefficients: Vec<f64>,
-    /// Parameters that `law` does not hold.
-    pub further: Vec<(&'static str, f64)>,
-    pub warnings: Vec<Warning>,
-}
-
-impl Estimates {
-    /// From a distribution on a working axis.
-    pub fn on_axis(axis: Axis, law: Scaled) -> Self {
-        let natural = Scaled {
-            location: axis.to_natural(law.location),
-            scale: law.scale * axis.unit(),
-            ..law
-        };
-        Self { law: Some(natural), ..Self::default() }
-    }
-}
 
 /// What, in the data or the request, bears on the choice of method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,6 +22,10 @@ pub enum Circumstance {
     /// The GEV, the generalized Pareto or the three-parameter Weibull.
     Extremes,
     LateEntry,
+    /// Few failures, detects or counted events, and more to predict than one sample's next value.
+    FewEvents,
+    /// A generalized gamma whose shape the answer rests on, and the data say little of.
+    UncertainShape,
     Fleet,
     /// A fleet with covariates, retirements, shipments, later periods or a gamma life.
     DetailedFleet,

@@ -1,7 +1,7 @@
 //! Picks one of the calibrations that a model offers, and applies it to every point.
 
 use super::{Calibration, Report};
-use crate::error::{Result, quoted, refuse};
+use crate::error::{Error, Result, quoted};
 use crate::numeric::newton::no_maximum;
 use crate::prediction::Interval;
 use crate::request::{Method, Request, Side};
@@ -64,6 +64,15 @@ pub struct Answer {
     pub report: Report,
 }
 
+/// The refusal of a `method`, which lists those that `apply`.
+pub fn inapplicable(method: Method, apply: impl Iterator<Item = Method>) -> Error {
+    Error::Unsupported(format!(
+        "`method` is \"{}\", which does not apply to this family, data and request. Use one of {}.",
+        method.name(),
+        quoted(apply.map(Method::name))
+    ))
+}
+
 impl<'a> Offer<'a> {
     /// `build` makes the calibration of a range of points.
     pub fn new<C: Calibration + 'a>(
@@ -78,6 +87,13 @@ impl<'a> Offer<'a> {
         Self { block: block.max(1), ..self }
     }
 
+    /// Numbers the points from `first`. It is for a calibration that serves one point at a time.
+    pub fn starting_at(self, first: usize) -> Self {
+        let Self { method, block, build } = self;
+        let build = move |points: Range<usize>| build(first + points.start..first + points.end);
+        Self { method, block, build: Box::new(build) }
+    }
+
     pub fn build(&self, points: Range<usize>) -> Result<Box<dyn Calibration + 'a>> {
         (self.build)(points)
     }
@@ -87,19 +103,10 @@ impl<'a> Offer<'a> {
     pub fn first_of(mut offers: Vec<Self>, method: Method, others: &[Method]) -> Result<Self> {
         match offers.iter().position(|offer| method == Method::Auto || method == offer.method) {
             Some(at) => Ok(offers.swap_remove(at)),
-            None => refuse!(
-                Unsupported,
-                "`method` is \"{}\", which does not apply to this family, data and request. Use \
-                 one of {}.",
-                method.name(),
-                quoted(
-                    offers
-                        .iter()
-                        .map(|offer| &offer.method)
-                        .chain(others)
-                        .map(|known| known.name())
-                )
-            ),
+            None => {
+                let offered = offers.iter().map(|offer| offer.method);
+                Err(inapplicable(method, offered.chain(others.iter().copied())))
+            }
         }
     }
 

@@ -31,6 +31,11 @@ impl Measurements<'_> {
     /// covariates and censoring.
     pub fn coverage(&self, request: &Request, trial: &Trial) -> Result<Vec<Coverage>> {
         trial.check(request)?;
+        let plan = self.target.plan()?;
+        if let Some(alone) = self.standalone(&plan, request.side)? {
+            let unshifted = vec![0.0; self.points()];
+            return super::standalone::at_fit(&alone, &plan, &unshifted, request, trial);
+        }
         if let Some(batches) = self.batches {
             return super::batches::at_fit(self, batches, &[0.0], request, trial);
         }

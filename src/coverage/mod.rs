@@ -11,6 +11,7 @@ mod fleet;
 mod measurements;
 pub(crate) mod population;
 mod power;
+mod standalone;
 mod study;
 
 pub use baseline::Baseline;

@@ -2,7 +2,7 @@
 
 use super::measurements::{SharedPivot, run};
 use super::population::shifted;
-use super::{Coverage, Estimate, Trial, batches};
+use super::{Coverage, Estimate, Trial, batches, standalone};
 use crate::analysis::counts::Counts;
 use crate::analysis::measurements::Measurements;
 use crate::analysis::nonparametric::Nonparametric;
@@ -120,9 +120,17 @@ impl Measurements<'_> {
                 })
                 .collect();
         }
+        let is_log = self.family().is_some_and(|family| family.is_positive());
+        if let Some(alone) = self.standalone(&plan, request.side)? {
+            let sds =
+                alone.points.clone().map(|point| alone.description().sd(point, alone.theta()));
+            let sizes =
+                shifts.iter().flat_map(|shift| sds.clone().map(|sd| shift.size(Some(sd), is_log)));
+            let sizes: Vec<f64> = sizes.collect::<Result<_>>()?;
+            return standalone::at_fit(&alone, &plan, &sizes, request, trial).map(alarms);
+        }
         let (population, futures) = self.fitted_population()?;
-        let (sd, is_log) =
-            (sd_of(futures[0]), self.family().is_some_and(|family| family.is_positive()));
+        let sd = sd_of(futures[0]);
         let sizes: Vec<f64> =
             shifts.iter().map(|shift| shift.size(Some(sd), is_log)).collect::<Result<_>>()?;
         let (model, question) = (self.model()?, Question::new(request, &plan));

@@ -9,7 +9,9 @@ use crate::numeric::law::Law;
 use crate::numeric::special::{half_deviance, ln_one_minus_exp, ln_poisson_peak};
 use crate::numeric::standard::Scaled;
 use crate::numeric::taylor::Taylor;
+use crate::request::Side;
 use crate::sample::Row;
+use crate::targets::NEXT;
 
 /// A value that sets the end of the support may miss it by this share of its size.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
@@ -59,6 +61,7 @@ fn ln_likelihood(law: Scaled, row: &Row) -> f64 {
 impl Measurements<'_> {
     /// The maximum of the log likelihood of y itself, even for a family of log y.
     pub fn log_likelihood(&self) -> Result<LogLikelihood> {
+        self.tally()?;
         if let Source::Custom(family) = self.source {
             let parameters = self.model()?.estimates().coefficients;
             let (values, weights): (Vec<f64>, Vec<f64>) =
@@ -67,9 +70,16 @@ impl Measurements<'_> {
             let value = terms.iter().zip(weights).map(|(term, weight)| term * weight).sum();
             return Ok(LogLikelihood { value, parameters: parameters.len() });
         }
+        let rows = self.sample.working_rows(self.natural_axis());
+        let is_log = self.family().is_some_and(|family| family.is_positive());
+        let exact_logs = rows.iter().filter(|row| is_log && row.is_exact());
+        let jacobian: f64 = exact_logs.map(|row| row.weight * row.lower).sum();
+        if let Some(alone) = self.standalone(&NEXT, Side::Upper)? {
+            let (value, parameters) = alone.description().ln_likelihood(alone.theta())?;
+            return Ok(LogLikelihood { value: value - jacobian, parameters });
+        }
         let (population, _) = self.fitted_population()?;
-        let (rows, coefficients) =
-            (self.sample.working_rows(self.natural_axis()), self.model()?.estimates().coefficients);
+        let coefficients = self.model()?.estimates().coefficients;
         let of_working = match self.batches {
             Some(_) => self.batch_model()?.ln_likelihood()?,
             None => rows
@@ -78,12 +88,6 @@ impl Measurements<'_> {
                 .map(|(index, row)| row.weight * ln_likelihood(population.law_of_row(index), row))
                 .sum(),
         };
-        let is_log = self.family().is_some_and(|family| family.is_positive());
-        let jacobian: f64 = rows
-            .iter()
-            .filter(|row| is_log && row.is_exact())
-            .map(|row| row.weight * row.lower)
-            .sum();
         let shared = self
             .family()
             .map_or(0, |family| family.estimated(!coefficients.is_empty(), self.fixed.is_some()));

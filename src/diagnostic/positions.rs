@@ -2,7 +2,9 @@
 
 use crate::analysis::measurements::Measurements;
 use crate::error::{Result, refuse};
+use crate::request::Side;
 use crate::sample::empirical;
+use crate::targets::NEXT;
 
 /// A point of a probability plot.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -22,9 +24,11 @@ impl Measurements<'_> {
         if shown.is_some_and(|shown| shown.len() != self.sample.len()) {
             refuse!(Argument, "The rows to show are not as many as the data's. Mark each row.");
         }
-        let axis = self.natural_axis();
+        let (axis, alone) = (self.natural_axis(), self.standalone(&NEXT, Side::Upper)?);
         let mut rows = self.sample.working_rows(axis);
-        if self.regression.is_some() && self.family().is_some() {
+        if let Some(alone) = alone {
+            rows = alone.description().rows_at_first_point(alone.theta());
+        } else if self.regression.is_some() && self.family().is_some() {
             let (population, futures) = self.fitted_population()?;
             for (index, row) in rows.iter_mut().enumerate() {
                 let own = population.law_of_row(index);

@@ -27,9 +27,17 @@ pub enum Feature {
     Plans,
     /// Tolerance bounds, and limits for a quantile.
     Quantiles,
+    /// Random slopes, and nested or crossed batches.
+    RandomEffects,
+    /// A known standard error for each row.
+    StandardErrors,
+    /// A scale that changes with covariates.
+    Spread,
+    /// Rows in order of time, with serial correlation.
+    Series,
 }
 
-const FEATURES: [(Feature, &str, &str); 10] = [
+const FEATURES: [(Feature, &str, &str); 14] = [
     (Censoring, "censoring", "censored data"),
     (Predictors, "predictors", "predictors"),
     (Age, "age", "`age`"),
@@ -40,6 +48,19 @@ const FEATURES: [(Feature, &str, &str); 10] = [
     (GeometricMean, "geometric_mean", "a geometric mean as `target`"),
     (Plans, "plans", "a plan as `target`"),
     (Quantiles, "quantiles", "a share or a quantile as `target`"),
+    (RandomEffects, "random_effects", "random effects"),
+    (StandardErrors, "standard_errors", "`se`"),
+    (Spread, "spread", "`spread`"),
+    (Series, "series", "`correlation`"),
+];
+
+/// The features that cannot be combined with each of these.
+const EXCLUDED: [(Feature, &[Feature]); 5] = [
+    (Batches, &[LateEntry, Censoring, Age]),
+    (RandomEffects, &[LateEntry, Censoring, Age]),
+    (StandardErrors, &[LateEntry, Censoring, Age]),
+    (Spread, &[LateEntry, Censoring, Age]),
+    (Series, &[LateEntry, Censoring, Age, Batches, RandomEffects, StandardErrors, Spread]),
 ];
 
 /// When a comparison of families tries this one unasked.
@@ -71,13 +92,15 @@ const fn entry(
 const CONTINUOUS: &[Feature] = &[Plans, Quantiles];
 /// What a likelihood allows when no parameter moves the support.
 const REGULAR: &[Feature] = &[Plans, Quantiles, Censoring, Predictors, Age, LateEntry];
+/// What a normal distribution of y, or of log y, allows.
+const NORMAL: &[Feature] = &[Batches, RandomEffects, StandardErrors, Spread, Series];
 const COUNTS: &[Feature] = &[Plans, Predictors];
 
 pub(super) static TABLE: &[Entry] = {
     use Compared::*;
     &[
-        entry(&normal::FAMILY, Always, &[REGULAR, &[Batches, Mean]]),
-        entry(&lognormal::FAMILY, Always, &[REGULAR, &[Batches, Fleets, GeometricMean]]),
+        entry(&normal::FAMILY, Always, &[REGULAR, NORMAL, &[Mean]]),
+        entry(&lognormal::FAMILY, Always, &[REGULAR, NORMAL, &[Fleets, GeometricMean]]),
         entry(&exponential::FAMILY, Always, &[REGULAR, &[Fleets, Mean]]),
         entry(&exponential2::FAMILY, Never, &[CONTINUOUS]),
         entry(&pareto::FAMILY, Never, &[CONTINUOUS]),
@@ -126,6 +149,30 @@ impl Feature {
                 FEATURES[self as usize].2,
                 if others.is_empty() { self.advice() } else { format!("Use one of {others}.") }
             );
+        }
+        Ok(())
+    }
+
+    /// The features that it cannot be combined with. A pair is listed under one of the two.
+    pub fn excluded(self) -> &'static [Self] {
+        EXCLUDED.iter().find(|(feature, _)| *feature == self).map_or(&[], |(_, others)| others)
+    }
+
+    /// Refuses the first of the `used` features that the `family` does not take, or else the first
+    /// pair that cannot be combined.
+    pub(crate) fn check_all(used: &[Self], family: Option<&Family>) -> Result<()> {
+        used.iter().try_for_each(|feature| feature.check(family))?;
+        for feature in used {
+            if let Some(&other) = feature.excluded().iter().find(|other| used.contains(other)) {
+                let words = FEATURES[*feature as usize].2;
+                refuse!(
+                    Unsupported,
+                    "{}{} cannot be combined with {}. Drop one of them.",
+                    words[..1].to_uppercase(),
+                    &words[1..],
+                    FEATURES[other as usize].2
+                );
+            }
         }
         Ok(())
     }

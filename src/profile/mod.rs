@@ -12,12 +12,14 @@
 //! A model implements [`Likelihood`] and [`Model`]. [`Fitted`] holds its ML fit, [`Solver`] finds
 //! one constrained fit, and [`Path`] follows those fits as y moves away from the estimate.
 
+mod description;
 mod fitted;
 mod modified;
 mod path;
 mod solver;
 mod target;
 
+pub use description::Description;
 pub use fitted::Fitted;
 pub use path::{Path, Root};
 pub use solver::{Fit, Solver};
@@ -60,6 +62,34 @@ pub trait Likelihood: Sync {
 /// line, or else they are counts.
 pub trait Model: Sync {
     fn likelihood(&self) -> &dyn Likelihood;
+
+    /// What the model reports, if no model of the paper's statistic stands beside it.
+    fn description(&self) -> Option<&dyn Description> {
+        None
+    }
+
+    /// Whether, where a quantile is asked for, `normal_score` is that quantile's own and is to be
+    /// read as the score of one value.
+    fn scores_quantiles(&self) -> bool {
+        false
+    }
+
+    /// Whether the values of a plan depend on one another. The statistic takes them as independent
+    /// even so, and only simulation can then calibrate it.
+    fn has_dependent_values(&self) -> bool {
+        false
+    }
+
+    /// For a replicate with such values, draws the normal scores of `count` successive ones.
+    fn dependent_scores(
+        &self,
+        _future: usize,
+        _truth: &[f64],
+        _count: usize,
+        _stream: &mut Stream,
+    ) -> Vec<f64> {
+        Vec::new()
+    }
 
     /// Parameters at or near the ML fit.
     fn start(&self) -> Vec<f64>;

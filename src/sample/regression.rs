@@ -147,7 +147,7 @@ impl<'a> Regression<'a> {
         Self { link: Some(link), ..self }
     }
 
-    fn name(&self, column: usize) -> String {
+    pub(crate) fn name(&self, column: usize) -> String {
         self.names.get(column).map_or(format!("column {}", column + 1), |name| format!("`{name}`"))
     }
 

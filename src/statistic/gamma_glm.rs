@@ -173,10 +173,9 @@ impl Continuous for GammaGlm {
     fn estimates(&self) -> Estimates {
         let coefficients = self.basis.coefficients(&self.observed.coefficients, self.unit);
         Estimates {
-            further: Vec::new(),
             law: Some(Scaled::ln_unit_gamma(self.shape)),
             coefficients,
-            warnings: Vec::new(),
+            ..Estimates::default()
         }
     }
 

@@ -21,8 +21,9 @@ pub mod threshold;
 pub mod two_counts;
 
 pub use crate::calibration::model::{
-    Continuous, Discrete, Effort, Estimates, QuantileStatistic, Resampler, Simulate,
+    Continuous, Discrete, Effort, QuantileStatistic, Resampler, Simulate,
 };
+pub(crate) use crate::prediction::Estimates;
 
 use crate::error::{Result, refuse, show};
 use crate::sample::axis::Axis;

@@ -191,6 +191,11 @@ impl Plan {
         Ok(Standard::Logistic.tails(root::increasing(excess, 1.0, 1.0, LEVEL_TOLERANCE)?))
     }
 
+    /// The one that decides the plan, among all its `values` in order.
+    pub fn deciding_among(&self, mut values: impl Iterator<Item = f64>) -> Result<f64> {
+        self.deciding(&mut Vec::new(), &mut || Ok(values.next().unwrap_or(f64::NAN)))
+    }
+
     /// Draws the plan's values into `values`, and returns the one that decides it.
     #[inline]
     pub fn deciding(&self, values: &mut Vec<f64>, draw: &mut Draw) -> Result<f64> {
