@@ -4,7 +4,8 @@
 size_arguments <- c("size", "new_size", "exposure", "new_exposure")
 
 extra_arguments <- c(
-  "age", "data", "newdata", "link", "new_weights", size_arguments, "correct", "rank", "id"
+  "age", "data", "newdata", "link", "new_weights", size_arguments, "correct", "rank", "id",
+  "se", "new_se", "spread", "correlation", "ahead"
 )
 
 # `family` is NULL if the user gave none.
@@ -39,6 +40,7 @@ describe_analysis <- function(x, family, extra, weights, fixed, target, censorin
     return(spec)
   }
   spec$rank <- if (!is.null(extra[["rank"]])) check_whole(extra[["rank"]], "rank", most = 1e8)
+  spec <- add_series(add_known_errors(spec, extra), extra, x)
   add_age(by_unit(spec, extra[["id"]]), extra)
 }
 
@@ -59,6 +61,7 @@ describe_sample <- function(x, family, extra, weights, na_rm) {
       "a sample with no formula or fitted model",
       "Give a formula as `x`, such as `y ~ 1` or `y ~ dose`."
     )
+    check_structure(extra, family, has_model = FALSE)
   }
   spec <- as_response(x, logical_ok = family$is_count)
   if (family$is_count) {
@@ -66,7 +69,12 @@ describe_sample <- function(x, family, extra, weights, na_rm) {
   }
   spec$family <- family$name
   spec$custom <- family$custom
-  add_weights(spec, weights, na_rm, if (family$is_count) size_column(spec, family))
+  others <- if (family$is_count) {
+    size_column(spec, family)
+  } else if (!is.null(extra[["se"]])) {
+    structure_columns(NULL, extra, length(spec$lower))
+  }
+  add_weights(spec, weights, na_rm, others)
 }
 
 check_censoring <- function(censoring) {

@@ -20,6 +20,9 @@ foreign_arguments <- local({
     "Use `B` for the number of bootstrap replicates." = c("nboot", "R"),
     "Give a known parameter with `fixed`, as in `fixed = list(sd = 2)`." =
       c("sd", "sigma", "shape", "scale"),
+    "Use `se` for each row's known standard error, which is the root of its variance." =
+      c("sei", "vi"),
+    "Use `ahead`, with `correlation = \"ar1\"`." = c("n.ahead", "h"),
     "It is not needed: the result is always a prediction interval." = "interval"
   )
   stats::setNames(rep(names(fixes), lengths(fixes)), unlist(fixes))
@@ -64,14 +67,16 @@ fix_for_unknown <- function(name, known) {
 read_dots <- function(..., data, newdata, .frame) {
   expressions <- as.list(substitute(list(...)))[-1]
   data <- evaluate("data", data)
+  newdata <- evaluate("newdata", newdata)
   values <- lapply(seq_along(expressions), function(index) {
     name <- names(expressions)[index]
-    look_up(name, expressions[[index]], ...elt(index), if (name %in% row_arguments) data, .frame)
+    table <- if (name %in% row_arguments) data else if (name %in% c("new_se", "ahead")) newdata
+    look_up(name, expressions[[index]], ...elt(index), table, .frame)
   })
   sizes <- expressions[intersect(c("size", "exposure"), names(expressions))]
   extra <- structure(values, names = names(expressions), sizes = if (length(sizes)) sizes[[1]])
   extra$data <- data
-  extra$newdata <- evaluate("newdata", newdata)
+  extra$newdata <- newdata
   extra
 }
 
@@ -82,7 +87,7 @@ read_by <- function(expression, value, data) {
 }
 
 # Those that have a value for each row of the data.
-row_arguments <- c("size", "exposure", "in_service", "id")
+row_arguments <- c("size", "exposure", "in_service", "id", "se")
 
 evaluate <- function(argument, code) {
   with_context("argument", paste0("`", argument, "` could not be evaluated"), code)

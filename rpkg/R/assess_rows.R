@@ -6,8 +6,7 @@ matching_points <- function(analysis, values, newdata) {
   points <- unique(point_of(analysis, analysis$rows))
   labels <- lapply(spec$labels[names(spec$labels) != "batch_is"], `[`, points)
   named <- intersect(names(labels), names(newdata))
-  batch <- if (!is.null(spec$batch)) all.vars(str2lang(spec$batch_name))
-  if (any(batch %in% setdiff(names(newdata), named))) {
+  if (any(batch_variables(spec) %in% setdiff(names(newdata), named))) {
     return(NA)
   }
   found <- if (length(named)) {
@@ -65,32 +64,60 @@ at_new_rows <- function(analysis, newdata, trials, frame, threads) {
   spec <- analysis$spec
   sizes <- trials %||% unique(spec$new_sizes)
   has_sizes <- !is.null(trials) || length(sizes) <= 1L
-  parts <- if (has_sizes) rebuilt_design(spec, newdata, frame)
-  if (is.null(parts)) {
+  renewed <- if (has_sizes) with_rows_of(spec, newdata, frame)
+  parts <- lapply(spec$structure, with_rows_of, newdata, frame, length(spec$lower))
+  if (is.null(renewed) || !all(lengths(parts))) {
     abort(
       "data", "`newdata` has rows that the result has no prediction for, and it cannot make them. ",
       "Give these rows to `lr_predict()` as `newdata`, and assess that result."
     )
   }
-  for (name in c("new_design", "new_offset", "complete", "labels")) {
-    spec[[name]] <- parts[[name]]
-  }
+  renewed$structure <- parts
+  spec <- with_point_columns(with_common_rows(renewed, newdata, frame), newdata)
   spec$new_sizes <- if (!is.null(sizes)) per_new_row(sizes, spec$complete, "new_size")
-  if (!is.null(spec$batch)) {
-    spec <- label_batches(with_new_batches(spec, newdata, frame))
+  if (length(batch_parts(spec))) {
+    spec <- label_batches(spec)
   }
   request <- analysis$request
   request$level <- unique(list2DF(result_table(analysis))$level[analysis$rows])
   details(suppressWarnings(predict_analysis(spec, request, threads), classes = "lrpredict_warning"))
 }
 
-rebuilt_design <- function(spec, newdata, frame) {
+# An analysis of `count` rows, or a part of its structure, with its design at the rows of `newdata`.
+# It is NULL if that cannot be made.
+with_rows_of <- function(part, newdata, frame, count = length(part$lower)) {
+  if (is.null(part$design) && (!is.null(part$role) || !is.null(part$structure))) {
+    return(if (is.null(part$role)) replace(part, "labels", list(list())) else part)
+  }
+  design <- rebuilt_design(part, newdata, frame, count)
+  for (name in c("new_design", "new_offset", "complete", "labels")) {
+    part[[name]] <- design[[name]]
+  }
+  if (!is.null(design)) part
+}
+
+# `new_se` and `ahead` come from the columns of those names, or else are what all points had.
+with_point_columns <- function(spec, newdata) {
+  for (index in seq_along(spec$structure)) {
+    for (name in intersect(c("new_se", "ahead"), names(spec$structure[[index]]))) {
+      values <- newdata[[name]] %||% unique(spec$structure[[index]][[name]])
+      if (is.null(newdata[[name]]) && (name == "ahead" || length(values) > 1L)) {
+        abort("data", "`newdata` has rows that the result lacks. Give each its `", name, "`.")
+      }
+      spec$labels[[name]] <- rep_len(check_numbers(values, name), nrow(newdata))
+      spec$structure[[index]][[name]] <- spec$labels[[name]][spec$complete %||% TRUE]
+    }
+  }
+  spec
+}
+
+rebuilt_design <- function(spec, newdata, frame, count) {
   if (is.null(spec$formula) || !is.null(c(spec$age, spec$precision, spec$horizon))) {
     return(NULL)
   }
   formula <- stats::as.formula(spec$formula, frame)
   formula[[2]] <- quote(.response)
-  data <- list2DF(c(spec$predictors, list(.response = spec$lower)))
+  data <- list2DF(c(spec$predictors, list(.response = numeric(count))))
   model <- tryCatch(evaluate_formula(formula, data), error = function(error) NULL)
   parts <- if (!is.null(model)) design_parts(model, newdata)
   is_same <- function(name) same_values(parts[[name]] %||% 0, spec[[name]] %||% 0)

@@ -1,29 +1,44 @@
-# One random intercept: `(1 | batch)` in a formula, or in an lmer fit.
+# Random terms such as `(1 | batch)` in a formula, and the batches that they name.
 
-# The formula without its random term, and that term's grouping expression as `batch`.
-split_batch <- function(formula) {
+# The `formula` without its random terms, and those as `random`.
+split_random <- function(formula) {
   bars <- Filter(is_bar, formula_terms(formula[[3]]))
-  if (!length(bars)) {
-    return(list(formula = formula))
+  if (length(bars)) {
+    formula[[3]] <- without_bar(formula[[3]]) %||% 1
   }
-  check_random_terms(bars)
-  formula[[3]] <- without_bar(formula[[3]]) %||% 1
-  list(formula = formula, batch = bars[[1]][[3]])
+  list(formula = formula, random = do.call(c, lapply(bars, random_terms)))
 }
 
-check_random_terms <- function(bars) {
-  terms <- toString(paste0("`", vapply(bars, deparse1, ""), "`"))
-  if (!all(vapply(bars, function(bar) identical(bar[[2]], 1), NA))) {
+# The independent terms that one bar stands for. Each has its `batch`, and its `effects` unless
+# those are an intercept alone. `a/b` is `a` and `a:b`, and `||` makes a term of each effect.
+random_terms <- function(bar) {
+  terms_of <- function(side) with_formula_context(stats::terms(stats::as.formula(call("~", side))))
+  labels_of <- function(side) lapply(attr(terms_of(side), "term.labels"), str2lang)
+  slopes <- labels_of(bar[[2]])
+  has_intercept <- attr(terms_of(bar[[2]]), "intercept") == 1L
+  if (!length(labels_of(bar[[3]])) || !(length(slopes) || has_intercept)) {
     abort(
-      "unsupported", "The model has a random slope in ", terms, ", which is not supported. Use ",
-      "one random intercept, as in `(1 | batch)`."
+      "argument", "The random term `", deparse1(bar), "` has no batch or no effect. Write it as ",
+      "`(1 | batch)` or `(x | batch)`."
     )
   }
-  if (length(bars) > 1L || any(c("/", "+", "*") %in% all.names(bars[[1]][[3]]))) {
-    abort(
-      "unsupported", "The model has several grouping factors in ", terms, ", which is not ",
-      "supported. Keep the outermost one, as in `(1 | batch)`."
-    )
+  effects <- if (call_name(bar) == "||") {
+    c(if (has_intercept) list(NULL), lapply(slopes, function(slope) call("+", 0, slope)))
+  } else {
+    list(if (!identical(bar[[2]], 1)) bar[[2]])
+  }
+  do.call(c, lapply(labels_of(bar[[3]]), function(batch) {
+    lapply(effects, function(own) list(role = "effects", batch = batch, effects = own))
+  }))
+}
+
+# The model with its random `terms`, each of which has its `batch_labels` and any `model` of its
+# effects. One intercept alone is the model's own batch, and anything else is a structure.
+with_random_terms <- function(model, terms) {
+  if (length(terms) == 1L && is.null(terms[[1]]$model)) {
+    c(model, terms[[1]][c("batch", "batch_labels")])
+  } else {
+    c(model, if (length(terms)) list(sides = terms))
   }
 }
 
@@ -56,8 +71,7 @@ batch_labels <- function(expression, data, scope) {
   if (is.numeric(values)) ifelse(is.na(values), NA, sprintf("%.15g", values)) else labels
 }
 
-add_batches <- function(spec, model, family, newdata) {
-  name <- deparse1(model$batch, backtick = TRUE)
+check_takes_batches <- function(family) {
   if (family$is_count) {
     abort(
       "unsupported", "The ", family$name, " family cannot take a batch term. Use one of ",
@@ -65,16 +79,21 @@ add_batches <- function(spec, model, family, newdata) {
       "\"betabinomial\"."
     )
   }
-  if (length(model$batch_labels) != length(spec$lower)) {
+}
+
+# The analysis, or a part of its structure, with the batches of a random `term` on `count` rows.
+with_batches <- function(part, term, count) {
+  name <- deparse1(term$batch, backtick = TRUE)
+  if (length(term$batch_labels) != count) {
     abort(
-      "data", "`", name, "` has ", length(model$batch_labels), " values for ", length(spec$lower),
+      "data", "`", name, "` has ", length(term$batch_labels), " values for ", count,
       " rows. Give each row its batch."
     )
   }
-  spec$batch_levels <- unique(model$batch_labels[!is.na(model$batch_labels)])
-  spec$batch <- as.double(match(model$batch_labels, spec$batch_levels))
-  spec$batch_name <- name
-  with_new_batches(spec, newdata, environment(model$terms))
+  part$batch_levels <- unique(term$batch_labels[!is.na(term$batch_labels)])
+  part$batch <- as.double(match(term$batch_labels, part$batch_levels))
+  part$batch_name <- name
+  part
 }
 
 with_new_batches <- function(spec, newdata, scope) {
@@ -93,63 +112,14 @@ with_new_batches <- function(spec, newdata, scope) {
 
 # Says which rows are of new batches, once it is known which rows of the data count.
 label_batches <- function(spec) {
-  is_observed <- spec$new_batch %in% spec$batch[(spec$weights %||% 1) > 0]
-  kind <- rep(NA_character_, length(spec$complete))
-  spec$labels$batch_is <- replace(kind, spec$complete, ifelse(is_observed, "observed", "new"))
+  is_observed <- function(part) part$new_batch %in% part$batch[(spec$weights %||% 1) > 0]
+  observed <- rowMeans(do.call(cbind, lapply(batch_parts(spec), is_observed)))
+  kind <- c("new", "partly observed", "observed")[1 + (observed > 0) + (observed == 1)]
+  spec$labels$batch_is <- replace(rep(NA_character_, length(spec$complete)), spec$complete, kind)
   spec
 }
 
-# The grouping expression of a fit's one random intercept. It is read from the fit's structure,
-# since a formula can write a random term in ways that differ between versions of lme4.
-fitted_batch <- function(fit) {
-  columns <- lme4::getME(fit, "cnms")
-  bars <- Map(function(effects, name) {
-    is_column <- name %in% names(stats::model.frame(fit)) && !grepl("(", name, fixed = TRUE)
-    effects <- lapply(effects, function(effect) if (effect == "(Intercept)") 1 else as.name(effect))
-    sum <- Reduce(function(a, b) call("+", a, b), effects)
-    call("|", sum, if (is_column) as.name(name) else str2lang(name))
-  }, columns, names(columns))
-  check_random_terms(bars)
-  bars[[1]][[3]]
-}
-
-# The terms of a fit's fixed part, computed as they were in its model frame `whole`.
-fixed_terms <- function(fit, whole) {
-  all_terms <- attr(whole, "terms")
-  variables <- function(terms, which = "variables") as.list(attr(terms, which))[-1]
-  plain <- vapply(Filter(is.name, variables(all_terms)), as.character, "")
-  terms <- stats::terms(without_dot(stats::formula(fit, fixed.only = TRUE), whole[plain]))
-  at <- match(lapply(variables(terms), deparse1), lapply(variables(all_terms), deparse1))
-  structure(terms, predvars = as.call(c(quote(list), variables(all_terms, "predvars")[at])))
-}
-
-read_lmer <- function(fit) {
-  require_package("lme4", "An lmer fit")
-  if (!lme4::isLMM(fit)) {
-    abort(
-      "unsupported", "`x` is a mixed model of the ", stats::family(fit)$family,
-      " family, and only ",
-      "normal and lognormal data can take a batch term. For counts, give one for each batch to ",
-      "\"negbin\" or \"betabinomial\"."
-    )
-  }
-  batch <- fitted_batch(fit)
-  if (any(stats::weights(fit) != 1, na.rm = TRUE)) {
-    abort("unsupported", "The lmer fit has `weights`, which are not supported. Refit without them.")
-  }
-  whole <- stats::model.frame(fit)
-  terms <- fixed_terms(fit, whole)
-  columns <- vapply(as.list(attr(terms, "variables"))[-1], deparse1, "", backtick = FALSE)
-  frame <- structure(whole[intersect(c(columns, "(offset)"), names(whole))], terms = terms)
-  labels <- if (all(all.vars(batch) %in% names(whole))) {
-    batch_labels(batch, whole, environment(terms))
-  } else {
-    as.character(lme4::getME(fit, "flist")[[1]])
-  }
-  contrasts <- attr(lme4::getME(fit, "X"), "contrasts")
-  structure(class = "lr_lmer", list(
-    model = frame, terms = terms, call = stats::getCall(fit), na.action = attr(whole, "na.action"),
-    xlevels = stats::.getXlevels(terms, frame), batch = batch, batch_labels = labels,
-    contrasts = contrasts[intersect(names(contrasts), columns)]
-  ))
+# The columns that name a batch.
+batch_variables <- function(spec) {
+  unique(unlist(lapply(batch_parts(spec), function(part) all.vars(str2lang(part$batch_name)))))
 }

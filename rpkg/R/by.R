@@ -1,7 +1,7 @@
 # Runs one analysis for each group of `by`.
 
 # Those arguments that may have a value for each row of `newdata`.
-new_row_arguments <- c("age", "new_size", "new_exposure", "new_weights")
+new_row_arguments <- c("age", "new_size", "new_exposure", "new_weights", "new_se", "ahead")
 
 predict_groups <- function(x, extra, weights, na_rm, describe, request, threads) {
   data <- split_groups(x, extra, check_flag(na_rm, "na.rm"))
@@ -74,7 +74,7 @@ split_groups <- function(x, extra, na_rm) {
       "unsupported", "`by` does not apply to a fitted model or a chart. Give a formula and `data`."
     )
   }
-  whole <- if (inherits(x, "formula")) formula_table(x, extra$data)
+  whole <- if (inherits(x, "formula")) formula_table(x, extra$data, extra[["spread"]])
   count <- NROW(whole$table %||% x)
   keys <- group_columns(extra[["by"]], whole$table, count)
   missing <- which(Reduce(`|`, lapply(keys, is.na)))

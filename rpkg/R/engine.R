@@ -4,8 +4,17 @@
 # value that it does not know.
 presentation <- c(
   "labels", "predictors", "response", "complete", "dropped", "unit", "custom", "batch_name",
-  "batch_levels", "chart", "formula", "reader"
+  "batch_levels", "chart", "formula", "reader", "times"
 )
+
+engine_input <- function(spec) {
+  if (!is.null(spec$structure)) {
+    spec$structure <- lapply(spec$structure, function(part) {
+      engine_input(c(part, name = if (!is.null(part$batch_name)) as_utf8(part$batch_name)))
+    })
+  }
+  spec[is.na(match(names(spec), presentation))]
+}
 
 # Runs a task and returns its value, or raises its error. A missing seed is returned, not raised.
 engine <- function(task, spec, request = list(), threads = NULL) {
@@ -20,8 +29,7 @@ engine <- function(task, spec, request = list(), threads = NULL) {
     # A family of the user's own draws from R's generator.
     if (!is.null(request$seed)) local_seed(request$seed)
   }
-  input <- spec[is.na(match(names(spec), presentation))]
-  value <- .Call(wrap__call_engine, task, input, request, threads, poll)
+  value <- .Call(wrap__call_engine, task, engine_input(spec), request, threads, poll)
   if (!is.null(the$bar) && is.null(the$span)) {
     close_progress()
   }

@@ -53,7 +53,7 @@ fit_measures <- function(spec) {
 
 # A line for one sample that plainly does not fit. It is found when printing, to keep calls fast.
 misfit_line <- function(spec) {
-  is_one_sample <- !is_discrete(spec) && is.null(c(spec$custom, spec$batch)) &&
+  is_one_sample <- !is_discrete(spec) && is.null(c(spec$custom, spec$batch, spec$structure)) &&
     !has_predictors(spec)
   if (is_one_sample &&
         tryCatch(engine("misfit", fit_alone(spec)), lrpredict_error = function(error) FALSE)) {
@@ -64,6 +64,6 @@ misfit_line <- function(spec) {
 }
 
 has_predictors <- function(spec) {
-  !is.null(spec$design) &&
-    !(identical(spec$terms, "(Intercept)") && is.null(c(spec$offset, spec$precision)))
+  is_constant <- identical(spec$terms, "(Intercept)") && is.null(c(spec$offset, spec$precision))
+  !is.null(spec$design) && !is_constant || any(vapply(spec$structure, has_predictors, NA))
 }

@@ -5,7 +5,7 @@ read_fit <- function(fit, family) {
     fit <- read_lmer(fit)
   }
   reader <- switch(class(fit)[1],
-    lr_lmer = function(fit, weights) c(list(family = "normal"), fit[c("batch", "batch_labels")]),
+    lr_lmer = function(fit, weights) with_random_terms(list(family = "normal"), fit$random),
     negbin = read_glm_nb,
     lm = ,
     aov = read_lm,

@@ -14,15 +14,21 @@ read_formula <- function(formula, family, extra, weights) {
     family <- family$family
   }
   check_link(link, check_family(family))
-  parts <- split_batch(without_dot(formula, extra$data))
+  parts <- split_random(without_dot(formula, extra$data))
   formula <- parts$formula
   check_specials(formula)
   model <- with_formula_context(evaluate_formula(formula, extra$data))
-  if (!is.null(parts$batch)) {
-    model$batch <- parts$batch
-    model$batch_labels <- batch_labels(parts$batch, extra$data, environment(model$terms))
-  }
-  c(model, list(family = family, weights = weights, settings = list(link = link)))
+  scope <- environment(model$terms)
+  random <- lapply(parts$random, function(term) {
+    term$batch_labels <- batch_labels(term$batch, extra$data, scope)
+    if (!is.null(term$effects)) {
+      effects <- stats::as.formula(call("~", term$effects), scope)
+      term$model <- side_model(effects, extra$data, nrow(model$frame))
+    }
+    term
+  })
+  model <- c(model, list(family = family, weights = weights, is_formula = TRUE))
+  with_random_terms(c(model, list(settings = list(link = link))), random)
 }
 
 with_formula_context <- function(code) {

@@ -2,7 +2,7 @@
 
 # The `formula` and its `table`: `data`, with any variable or column that has a value for each row
 # but lives outside it.
-formula_table <- function(formula, data) {
+formula_table <- function(formula, data, spread = NULL) {
   table <- if (!is.null(data)) as_table(data)
   formula <- without_dot(formula, table)
   scope <- environment(formula) %||% globalenv()
@@ -10,6 +10,10 @@ formula_table <- function(formula, data) {
   read <- function(call) plain_column(tryCatch(eval(call, scope), error = function(error) NULL))
   outside <- c(
     read_variables(setdiff(variables_in(formula), names(table)), NULL, scope),
+    if (inherits(spread, "formula")) {
+      others <- setdiff(variables_in(spread), c(names(table), variables_in(formula)))
+      read_variables(others, NULL, environment(spread))
+    },
     stats::setNames(lapply(extractions, read), vapply(extractions, deparse1, ""))
   )
   count <- nrow(table) %||% max(vapply(Filter(is.atomic, outside), NROW, 0L), 0L)

@@ -7,10 +7,19 @@ subject_of.lr_measurements <- function(spec) {
     format(spec$target)
   } else if (has_age) {
     "the failure time"
+  } else if (identical(unique(part_of(spec, "errors")$new_se), 0)) {
+    "the true effect in a new study"
+  } else if (any(part_of(spec, "series")$ahead != 1)) {
+    "the value `ahead` steps on"
   } else {
     "the next value"
   }
-  paste0(subject, if (has_age) " of a unit that has reached this age", batch_words(spec))
+  is_later <- !is.null(spec$target) && is.null(spec$target[["p"]]) &&
+    any(part_of(spec, "series")$ahead != 1)
+  paste0(
+    subject, if (has_age) " of a unit that has reached this age", batch_words(spec),
+    if (is_later) ", starting `ahead` steps on,"
+  )
 }
 
 #' @export
@@ -38,5 +47,9 @@ new_values.lr_measurements <- function(spec, y, trials, is_response) {
 
 #' @export
 plot_types.lr_measurements <- function(spec, has_several) {
-  if (is_nonparametric(spec)) "data" else c(plot_types.lr_analysis(spec), "probability", "return")
+  if (is_nonparametric(spec)) {
+    return("data")
+  }
+  series <- if (!is.null(part_of(spec, "series"))) "series"
+  c(series, plot_types.lr_analysis(spec), "probability", "return")
 }

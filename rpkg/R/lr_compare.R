@@ -80,10 +80,15 @@ large_sample <- 30
 
 continuous_families <- function(spec, compared) {
   rows <- observations(spec)
-  is_positive <- all(rows$upper > 0 & (rows$lower >= 0 | rows$lower == -Inf))
+  # Standard errors are those of y for one family, and of log y for another.
+  is_positive <- all(rows$upper > 0 & (rows$lower >= 0 | rows$lower == -Inf)) &&
+    is.null(part_of(spec, "errors"))
   used <- c(
     censoring = !all(rows$exact), predictors = has_predictors(spec), age = !is.null(spec$age),
-    late_entry = !is.null(spec$entry), batches = !is.null(spec$batch)
+    late_entry = !is.null(spec$entry), batches = !is.null(spec$batch),
+    random_effects = !is.null(part_of(spec, "effects")),
+    standard_errors = !is.null(part_of(spec, "errors")), spread = !is.null(part_of(spec, "spread")),
+    series = !is.null(part_of(spec, "series"))
   )
   is_large <- !any(used) && sum(rows$weight) >= large_sample
   suits <- function(family) {

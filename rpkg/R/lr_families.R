@@ -44,5 +44,10 @@ features_table <- function() {
   rows <- vapply(the$families, function(family) {
     paste("|", family$name, "|", toString(family$features), "|", family$compared, "|")
   }, "")
-  paste(c("| Family | Takes | In `lr_compare()` |", "|---|---|---|", rows), collapse = "\n")
+  excluded <- Filter(length, engine("exclusions", list()))
+  pairs <- paste("|", names(excluded), "|", vapply(excluded, toString, ""), "|")
+  paste(collapse = "\n", c(
+    "| Family | Takes | In `lr_compare()` |", "|---|---|---|", rows, "",
+    "Features may be combined, except for these.", "", "| Feature | Not with |", "|---|---|", pairs
+  ))
 }

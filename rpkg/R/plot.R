@@ -63,6 +63,7 @@ prediction_scene <- function(x, type) {
     return = return_scene(x[first, ], at_first, analysis$request),
     data = data_scene(x[first, ], at_first, analysis$request$side),
     probability = probability_scene(at_points(spec, unique(points))),
+    series = series_scene(x, spec, points, analysis$request$side),
     fan = fan_scene(x, spec, points, analysis$request$side),
     band_scene(x, spec, lapply(spec$labels, `[`, points), analysis$request$side)
   )

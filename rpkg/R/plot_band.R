@@ -58,11 +58,12 @@ band_axis <- function(labels) {
 }
 
 data_layers <- function(spec, name) {
-  if (is.null(name) || is_discrete(spec) || is.null(spec$predictors[[name]])) {
+  predictors <- do.call(c, lapply(c(list(spec), spec$structure), `[[`, "predictors"))
+  if (is.null(name) || is_discrete(spec) || is.null(predictors[[name]])) {
     return(NULL)
   }
   rows <- observations(spec)
-  rows$x <- as.double(spec$predictors[[name]])[rows$row]
+  rows$x <- as.double(predictors[[name]])[rows$row]
   points <- function(rows, shape) layer("point", "muted", x = rows$x, y = rows$value, shape = shape)
   list(exact = points(rows[rows$exact, ], 16), censored = points(rows[!rows$exact, ], 1))
 }

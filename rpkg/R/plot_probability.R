@@ -7,8 +7,7 @@ most_curves <- 7L
 # `spec` is narrowed to the result's points.
 probability_scene <- function(spec) {
   ages <- utils::head(unique(spec$age), most_curves)
-  spec <- fit_alone(at_points(spec, 1L))
-  spec$new_batch <- if (!is.null(spec$batch)) NA_real_
+  spec <- without_known_effects(fit_alone(at_points(spec, 1L)))
   groups <- paper_groups(spec)
   positions <- lapply(groups, paper_positions)
   seen <- unlist(lapply(positions, `[[`, "probability"))
@@ -59,21 +58,22 @@ paper_title <- function(spec) {
   found <- engine("predict", spec, request)
   values <- if (is.null(spec$custom)) found$parameters else found$coefficients
   names <- if (is.null(spec$custom)) found$parameter_names else the$parameter_names
+  fit <- toString(paste(names, plain_numbers(signif(values, 4))))
   paste0(
     "Probability paper for the ", spec$family, " family",
-    if (has_envelope(spec)) ", with a pointwise 95% envelope", "\n",
-    toString(paste(names, plain_numbers(signif(values, 4))))
+    if (has_envelope(spec)) ", with a pointwise 95% envelope",
+    if (nchar(fit) <= 80L) paste0("\n", fit)
   )
 }
 
 # Values within a batch stray together, which the envelope's samples would not.
-has_envelope <- function(spec) is.null(c(spec$custom, spec$batch))
+has_envelope <- function(spec) is.null(c(spec$custom, spec$batch, spec$structure))
 
 # The sets of rows that are drawn apart: each distinct row of predictors if they are few, or else
 # each level of a factor. Each has the analysis at its own first row.
 paper_groups <- function(spec) {
-  if (!has_predictors(spec)) {
-    return(list(list(spec = spec)))
+  if (!has_predictors(spec) || !is.null(spec$structure)) {
+    return(list(list(spec = spec, is_moved = has_predictors(spec) || !is.null(part_of(spec, "errors")))))
   }
   used <- rep_len((spec$weights %||% 1) > 0, length(spec$lower))
   count <- function(columns) if (length(columns)) length(unique(row_keys(columns)[used])) else Inf

@@ -14,7 +14,7 @@ return_scene <- function(x, spec, request) {
     layer("ribbon", "main", x = bands$period[at], ymin = ends$low[at], ymax = ends$high[at])
   }
   seen <- if (!has_predictors(spec) && is.null(spec$age)) {
-    engine("positions", fit_alone(spec), list(rows = NULL))
+    engine("positions", without_known_effects(fit_alone(spec)), list(rows = NULL))
   }
   seen_periods <- 1 / (1 - as.double(seen$probability))
   shown <- seen_periods >= min(periods)

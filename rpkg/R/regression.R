@@ -17,7 +17,13 @@ describe_regression <- function(x, family, extra, weights, na_rm, is_fleet = FAL
   response <- model$response %||% model$frame[[1]]
   if (is_fleet) {
     check_field_data(response, name)
-    check_unused(list(`(1 | batch)` = model$batch), "a fleet", "Make it a plain predictor.")
+    random <- model[["batch"]] %||% model$sides
+    check_unused(list(`(1 | batch)` = random), "a fleet", "Make it a plain predictor.")
+  }
+  check_structure(extra, family, has_model = TRUE)
+  model <- with_sides(model, extra)
+  if (length(model$sides) || !is.null(c(extra[["se"]], extra[["correlation"]]))) {
+    extra$newdata <- shared_newdata(model, extra)
   }
   spec <- if (isTRUE(family$has_trials)) {
     binomial_response(response, name, model$trials, is.null(extra$size))
@@ -31,16 +37,24 @@ describe_regression <- function(x, family, extra, weights, na_rm, is_fleet = FAL
   if (family$is_count) {
     spec <- add_sizes(spec, family, extra)
   }
-  others <- c(model$frame[-1], size_column(spec, family))
-  if (!is.null(model$batch_labels)) {
-    spec <- add_batches(spec, model, family, extra$newdata)
-    others[[spec$batch_name]] <- spec$batch
-  }
+  others <- c(
+    model$frame[-1], size_column(spec, family),
+    structure_columns(c(list(model[c("batch", "batch_labels")]), model$sides), extra, length(spec$lower))
+  )
+  spec <- add_random_and_spread(spec, model, family, extra$newdata)
   spec <- add_weights(spec, model$weights, na_rm, others, name)
-  if (!is.null(spec$batch)) {
-    spec <- label_batches(spec)
+  add_precision(if (length(batch_parts(spec))) label_batches(spec) else spec, extra$new_weights)
+}
+
+add_random_and_spread <- function(spec, model, family, newdata) {
+  if (is.null(model$batch_labels) && is.null(model$sides)) {
+    return(spec)
   }
-  add_precision(spec, extra$new_weights)
+  check_takes_batches(family)
+  if (!is.null(model$batch_labels)) {
+    spec <- with_batches(spec, model, length(spec$lower))
+  }
+  add_sides(spec, model$sides, newdata, environment(model$terms))
 }
 
 # One new row serves each of several ages or future sizes.

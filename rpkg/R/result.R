@@ -40,6 +40,7 @@ settled_request <- function(analysis) {
 uses_quantile_statistic <- function(analysis) {
   method <- analysis$found$method
   method %in% c("modified", "constrained") ||
+    is_standalone(analysis$spec) ||
     (method == "limit" && !is.null(analysis$spec$target[["p"]]))
 }
 
@@ -76,11 +77,21 @@ with_some_row <- function(spec) {
     return(spec)
   }
   row <- which((spec$weights %||% 1) > 0)[1]
-  spec$new_design <- matrix(spec$design, ncol = spec$columns)[row, ]
-  spec$new_offset <- spec$offset[row]
   spec$new_sizes <- if (!is.null(spec$sizes)) 1
-  spec$new_batch <- if (!is.null(spec$batch)) NA_real_
   spec$age <- spec$new_precision <- NULL
+  at_row_of_data(spec, row)
+}
+
+# The analysis of a value like this `row` of the data, but from a new batch or the far future.
+at_row_of_data <- function(spec, row) {
+  if (!is.null(spec$structure)) {
+    spec$structure <- lapply(spec$structure, at_row_of_data, row)
+  }
+  spec$new_design <- if (!is.null(spec$design)) matrix(spec$design, ncol = spec$columns)[row, ]
+  spec$new_offset <- spec$offset[row]
+  spec$new_batch <- if (!is.null(spec[["batch"]])) NA_real_
+  spec$new_se <- spec[["se"]][row]
+  spec$ahead <- if (identical(spec$role, "series")) far_ahead
   spec
 }
 

@@ -35,13 +35,24 @@ at_points <- function(spec, points) {
   spec$labels <- lapply(spec$labels, `[`, points)
   if (!is.null(spec$complete)) {
     points <- cumsum(spec$complete)[points]
-    spec$new_design <- as.double(matrix(spec$new_design, ncol = spec$columns)[points, ])
     spec$complete <- rep(TRUE, length(points))
   }
-  for (name in intersect(point_fields(spec), names(spec))) {
-    spec[[name]] <- spec[[name]][points]
+  if (!is.null(spec$structure)) {
+    fields <- c("new_offset", "new_batch", "new_se", "ahead")
+    spec$structure <- lapply(spec$structure, only_points, points, fields)
   }
-  spec
+  only_points(spec, points, point_fields(spec))
+}
+
+# An analysis, or a part of its structure, with these `points` of its new design and `fields`.
+only_points <- function(part, points, fields) {
+  if (!is.null(part$new_design) && !identical(part$kind, "fleet")) {
+    part$new_design <- as.double(matrix(part$new_design, ncol = part$columns)[points, ])
+  }
+  for (name in intersect(fields, names(part))) {
+    part[[name]] <- part[[name]][points]
+  }
+  part
 }
 
 #' @export

@@ -62,9 +62,8 @@ quantile_formulas <- function(spec) {
 
 # The registry's formulas describe one complete sample and its next value.
 formulas <- function(spec) {
-  averaged <- !is.null(spec$target[["m"]] %||% spec$target$each)
   general <- lengths(spec[c("custom", "upper", "entry", "design", "age", "horizon")])
-  if ((any(general > 0L) || averaged) && !is_nonparametric(spec)) {
+  if ((any(general > 0L) || is_on_means(spec)) && !is_nonparametric(spec)) {
     return(list(
       statistic = "D = 2 (max l(full) - max l(reduced)), where the full model frees the mean of y",
       pivot = NA_character_

@@ -97,6 +97,8 @@ share_target <- function(kind, p) {
   structure(list(kind = kind, p = p), class = "lr_target")
 }
 
+is_on_means <- function(spec) !is.null(spec$target[["m"]] %||% spec$target$each)
+
 is_quantile <- function(spec) identical(spec$target$kind, "quantile")
 
 check_target <- function(target) {

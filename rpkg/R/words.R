@@ -17,11 +17,13 @@ sample_sizes <- function(spec) {
 
 batch_words <- function(spec) {
   kinds <- unique(stats::na.omit(spec$labels$batch_is))
-  if (is.null(spec$batch) || length(kinds) != 1L) {
+  if (!length(batch_parts(spec)) || length(kinds) != 1L) {
     return(NULL)
   }
-  several <- !is.null(spec$target)
-  if (kinds == "observed") {
+  several <- !is.null(spec$target) && is.null(spec$target[["m"]])
+  if (kinds == "partly observed") {
+    " in the batches named, and in new ones otherwise,"
+  } else if (kinds == "observed") {
     " in this batch"
   } else if (is_quantile(spec)) {
     " over all batches"
@@ -75,11 +77,9 @@ basis_line <- function(analysis) {
   )
   paste0(
     "Based on the ", spec$family,
-    if (!has_predictors(spec)) " family" else paste(" regression of", spec$response), " and ",
+    if (!has_predictors(spec[names(spec) != "structure"])) " family" else paste(" regression of", spec$response), " and ",
     counted(sample_sizes(spec)[["units"]], "observation"),
-    if (!is.null(spec$batch)) {
-      paste(" in", whole(length(unique(spec$batch[(spec$weights %||% 1) > 0]))), "batches")
-    },
+    batch_counts(spec), structure_words(spec),
     if (length(notes)) paste0(" (", toString(notes), ")"), ".", scheme_assumed(analysis),
     sprintf(" Unit: %s.", data_unit(spec)),
     if (isTRUE(analysis$found$outdated)) paste0(" ", outdated_tolerance),
@@ -90,6 +90,30 @@ basis_line <- function(analysis) {
       )
     }
   )
+}
+
+batch_counts <- function(spec) {
+  parts <- batch_parts(spec)
+  names <- vapply(parts, `[[`, "", "batch_name")
+  count <- function(part) whole(length(unique(part$batch[(spec$weights %||% 1) > 0])))
+  counts <- vapply(parts[!duplicated(names)], count, "")
+  if (length(counts) == 1L) {
+    paste(" in", counts, "batches")
+  } else if (length(counts)) {
+    paste0(" in ", paste(counts, "batches of", unique(names), collapse = " and "))
+  }
+}
+
+structure_words <- function(spec) {
+  slopes <- unlist(lapply(batch_parts(spec), function(part) if (!is.null(part$role)) part$terms))
+  spread <- part_of(spec, "spread")
+  words <- c(
+    if (any(slopes != "(Intercept)")) "random slopes",
+    if (!is.null(part_of(spec, "errors"))) "known standard errors",
+    if (!is.null(spread)) paste("a spread that follows", sub("^[^~]*~ *", "", spread$formula)),
+    if (!is.null(part_of(spec, "series"))) "AR(1) correlation"
+  )
+  if (length(words)) paste0(", with ", paste(words, collapse = " and "))
 }
 
 units_where <- function(spec, holds, words) {

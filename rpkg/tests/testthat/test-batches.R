@@ -61,13 +61,11 @@ test_that("bounds cover for a new batch and for an observed one", {
   expect_identical(abs(found$coverage_upper - 0.95) < 0.012, c(TRUE, FALSE))
 })
 
-test_that("other mixed models are refused by name", {
+test_that("batches that cannot be modelled are refused by name", {
   refused <- function(formula, words, ...) {
     expect_refusal(lr_predict(formula, data = uneven, ...), words)
   }
-  refused(y ~ (x | lot), "random slope")
-  refused(y ~ (1 | lot) + (1 | x), "several grouping factors")
-  refused(y ~ (1 | lot / x), "several grouping factors")
+  refused(y ~ (1 | lot / x), "cannot tell this model's variances apart")
   refused(y ~ (1 | lot), "weibull family cannot take a batch", family = "weibull")
   refused(y ~ lot + (1 | lot), "between batches")
   refused(x ~ (1 | y), "within batches")

@@ -9,6 +9,10 @@ test_that("a family takes a feature exactly where the table says so", {
     late_entry = predict(Surv(from, y, rep(TRUE, 60)) ~ 1),
     mean = predict(y ~ 1, target = mean_of(3)), plans = predict(y ~ 1, target = at_least(1, 2)),
     geometric_mean = predict(y ~ 1, target = geomean_of(3)),
+    random_effects = predict(y ~ (x | lot), newdata = data[1, ]),
+    standard_errors = predict(y ~ 1, se = rep(0.1, 60)),
+    spread = predict(y ~ 1, spread = ~x, newdata = data[1, ]),
+    series = predict(y ~ 1, correlation = "ar1"),
     quantiles = predict(y ~ 1, target = quantile_of(0.5)),
     fleets = lr_failures(Surv(pmin(y, 1.3), seen) ~ 1, 0.1, family, data = data)
   )

@@ -45,7 +45,9 @@ test_that("what a fit did not keep, and the workspace no longer has, is refused"
 })
 
 test_that("na.exclude keeps the predictors of every row", {
-  result <- lr_predict(lm(Ozone ~ Wind, airquality, na.action = na.exclude))
+  result <- without_warning(
+    "spread", lr_predict(lm(Ozone ~ Wind, airquality, na.action = na.exclude))
+  )
   expect_identical(result$Wind, airquality$Wind)
 })
 
@@ -67,7 +69,7 @@ test_that("special terms are found by their calls", {
   data <- transform(survival::lung[1:100, ], cluster = inst, strata = sex)
   expect_refusal(lr_predict(time ~ age + cluster(cluster), data = data), "`cluster`")
   expect_refusal(lr_predict(time ~ survival::strata(strata), data = data), "`strata`")
-  expect_refusal(lr_predict(time ~ I(age^2) + (age | sex), data = data), "age | sex")
+  expect_refusal(lr_predict(time ~ I(age^2) * (age | sex), data = data), "age | sex")
   either <- lr_predict(time ~ strata + as.numeric(age > 70 | age < 50), data = data)
   expect_equal(either$estimate, unname(fitted(lm(time ~ sex + I(abs(age - 60) > 10), data))))
 })
@@ -99,11 +101,12 @@ test_that("an lmer fit is read from its structure", {
   plain <- lme4::lmer(Reaction ~ Days + (1 | Subject), lme4::sleepstudy)
   dotted <- lme4::lmer(Reaction ~ . - Subject + (1 | Subject), lme4::sleepstudy)
   new <- data.frame(Days = 3)
-  expect_equal(ends(lr_predict(dotted, newdata = new)), ends(lr_predict(plain, newdata = new)))
+  bounds <- function(fit) ends(without_warning("slopes", lr_predict(fit, newdata = new)))
+  expect_equal(bounds(dotted), bounds(plain))
   # A tagged term leaves the formula looking like one random intercept.
   slopes <- lme4::lmer(Reaction ~ Days + (Days | Subject), lme4::sleepstudy)
   attr(slopes@frame, "formula") <- formula(plain)
-  expect_refusal(lr_predict(slopes, newdata = new), "Days | Subject")
+  expect_refusal(bounds(slopes), "covariance is not supported")
   expect_refusal(
     lr_predict(Reaction ~ diag(1 + Days | Subject), data = lme4::sleepstudy), "random term"
   )

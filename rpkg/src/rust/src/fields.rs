@@ -69,6 +69,14 @@ impl Fields {
         self.read(name, "a list", |field| field.value.as_list().map(|list| Self::new(&list)))
     }
 
+    /// A list of lists, which is empty if it is absent.
+    pub fn lists(&self, name: &str) -> Result<Vec<Self>> {
+        let each = |list: List| list.values().map(|one| Some(Self::new(&one.as_list()?))).collect();
+        Ok(self
+            .read(name, "a list of lists", |field| each(field.value.as_list()?))?
+            .unwrap_or_default())
+    }
+
     pub fn numbers(&self, name: &str) -> Result<Option<&[f64]>> {
         self.read(name, "a double vector", |field| doubles(&field.value))
     }

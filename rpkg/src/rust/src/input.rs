@@ -48,7 +48,7 @@ fn design<'a>(spec: &'a Fields, prefix: &str) -> Result<Design<'a>> {
     Ok(design)
 }
 
-fn regression(spec: &Fields) -> Result<Option<Regression<'_>>> {
+pub fn regression(spec: &Fields) -> Result<Option<Regression<'_>>> {
     let Some(columns) = spec.whole("columns")? else { return Ok(None) };
     let mut regression = Regression::new(columns, design(spec, "")?, design(spec, "new_")?);
     regression.rank_tolerance = spec.number("rank_tolerance")?.unwrap_or(regression.rank_tolerance);

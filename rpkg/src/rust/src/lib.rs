@@ -5,6 +5,7 @@ mod fields;
 mod input;
 mod output;
 mod request;
+mod structure;
 mod tasks;
 
 use extendr_api::prelude::*;

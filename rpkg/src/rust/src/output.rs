@@ -48,6 +48,12 @@ pub fn family(family: &Family) -> Robj {
     ])
 }
 
+/// For each feature, those that it cannot be combined with.
+pub fn exclusions() -> Robj {
+    let others = |feature: Feature| texts(feature.excluded().iter().map(|other| other.name()));
+    List::from_pairs(Vec::from_iter(Feature::all().map(|one| (one.name(), others(one))))).into()
+}
+
 fn warning(warning: &Warning) -> Robj {
     named([
         ("kind", warning.name().into()),
@@ -62,6 +68,8 @@ fn scheme(censoring: Censoring) -> &'static str {
 
 pub fn prediction(found: &Prediction) -> Robj {
     let rows = &found.intervals;
+    let components = found.components.iter().map(|(name, value)| (name.as_str(), *value));
+    let parameters = Vec::from_iter(found.parameters.iter().copied().chain(components));
     let optional =
         |get: fn(&Interval) -> Option<f64>| column(rows, |row| get(row).unwrap_or(f64::NAN));
     named([
@@ -75,8 +83,8 @@ pub fn prediction(found: &Prediction) -> Robj {
         ("upper_se", optional(Interval::upper_standard_error)),
         ("method", found.method.name().into()),
         ("reason", found.reason().into()),
-        ("parameter_names", texts(found.parameters.iter().map(|pair| pair.0))),
-        ("parameters", column(&found.parameters, |pair| pair.1)),
+        ("parameter_names", texts(parameters.iter().map(|pair| pair.0))),
+        ("parameters", column(&parameters, |pair| pair.1)),
         ("coefficients", column(&found.coefficients, |x| *x)),
         ("redrawn", found.redrawn.map_or(f64::na(), |count| count as f64).into()),
         ("replicates", found.replicates.map_or(f64::na(), |count| count as f64).into()),

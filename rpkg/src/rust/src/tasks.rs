@@ -3,7 +3,7 @@
 use crate::callbacks::RFamily;
 use crate::fields::Fields;
 use crate::input::{self, Analysis};
-use crate::{output, request};
+use crate::{output, request, structure};
 use extendr_api::prelude::*;
 use lrpredict::{Error, Family, Result, records};
 
@@ -32,6 +32,7 @@ fn at(fields: &Fields) -> Result<&[f64]> {
 pub fn run(task: &str, spec: &Fields, asked: &Fields) -> Result<Robj> {
     match task {
         "families" => Ok(List::from_values(Family::all().iter().map(|f| output::family(f))).into()),
+        "exclusions" => Ok(output::exclusions()),
         "family" => only(spec, input::family).map(output::family),
         "looks_cumulative" | "is_dropped_unevenly" | "split_units" => {
             only(spec, |spec| check_records(task, spec))
@@ -44,7 +45,16 @@ pub fn run(task: &str, spec: &Fields, asked: &Fields) -> Result<Robj> {
         }
         _ => {
             let custom = spec.function("callback")?.map(RFamily::new);
-            analyse(task, input::analysis(spec, custom.as_ref())?, asked)
+            let parts = spec.lists("structure")?;
+            let effects = structure::random_effects(&parts)?;
+            let analysis = match input::analysis(spec, custom.as_ref())? {
+                Analysis::Measurements(analysis) => Analysis::Measurements(
+                    analysis.structure(structure::structure(&parts, &effects)?),
+                ),
+                analysis if parts.is_empty() => analysis,
+                _ => return Err(Error::Unsupported("Only measurements have a structure.".into())),
+            };
+            analyse(task, analysis, asked)
         }
     }
 }
@@ -60,8 +70,7 @@ fn check_records(task: &str, spec: &Fields) -> Result<Robj> {
         }
         "is_dropped_unevenly" => {
             let kinds = pairs("lost", "all")?;
-            matches!(kinds[..], [censored, others] if records::is_dropped_unevenly(censored, others))
-                .into()
+            (kinds.len() == 2 && records::is_dropped_unevenly(kinds[0], kinds[1])).into()
         }
         _ => {
             let (entries, exits) = (pairs("entries", "entering")?, pairs("exits", "leaving")?);
