@@ -233,6 +233,38 @@ pub enum Warning {
         /// The earliest entry age.
         entry: f64,
     },
+    /// The batches of a random intercept plainly differ in a slope too.
+    #[error(
+        "The batches differ in their slope on {term}, so bounds are too narrow where the batches \
+         have drifted apart. Give each batch a slope of its own, as in `(x | batch)`."
+    )]
+    #[non_exhaustive]
+    DifferingSlopes {
+        /// The name of the column.
+        term: String,
+    },
+    /// The residuals plainly change in size with the fitted value.
+    #[error(
+        "The spread {} with the fitted value, so bounds are too narrow where it is large. Model it \
+         with `spread = ~ x`, naming the predictors that it follows.",
+        if *.grows { "grows" } else { "falls" }
+    )]
+    #[non_exhaustive]
+    ChangingSpread {
+        /// Whether larger fitted values have larger residuals.
+        grows: bool,
+    },
+    /// Successive rows are plainly alike, and the target involves several future values.
+    #[error(
+        "Successive values have a correlation of {correlation:.2}, so bounds on several future \
+         values are off. If the rows are in order of time, give `correlation = \"ar1\"`; if they \
+         come in batches, add `(1 | batch)` to a formula."
+    )]
+    #[non_exhaustive]
+    SerialCorrelation {
+        /// That of each residual with the one before.
+        correlation: f64,
+    },
 }
 
 impl Warning {
@@ -265,6 +297,9 @@ impl Warning {
             Self::Uncorrected => "uncorrected",
             Self::Unbounded => "unbounded",
             Self::UnseenEarlyLife { .. } => "late_entry",
+            Self::DifferingSlopes { .. } => "slopes",
+            Self::ChangingSpread { .. } => "spread",
+            Self::SerialCorrelation { .. } => "serial_correlation",
         }
     }
 }

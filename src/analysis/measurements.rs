@@ -11,6 +11,7 @@ use crate::calibration::model::Circumstance;
 use crate::calibration::offer::Answer;
 use crate::data_checks::extrapolation::extrapolation;
 use crate::data_checks::nondetects;
+use crate::data_checks::residuals::Residuals;
 use crate::data_checks::rounding::ambiguous_stop;
 use crate::error::{Error, Result, refuse, show};
 use crate::family::{Family, Feature, Kind};
@@ -384,7 +385,36 @@ impl<'a> Measurements<'a> {
             nondetects::under_detection_limit(self.sample, tally, &found.intervals),
             extrapolation(self.natural_axis(), tally, request.side, &found.intervals),
         ];
-        warnings.into_iter().flatten().collect()
+        warnings.into_iter().flatten().chain(self.unmodelled_structure(tally, found)).collect()
+    }
+
+    /// What the residuals of complete normal data show that the model lacks.
+    fn unmodelled_structure(&self, tally: &Tally, found: &Prediction) -> Vec<Warning> {
+        let regression = self.regression.filter(|_| !found.coefficients.is_empty());
+        let is_one_value =
+            matches!(self.target, Target::Next | Target::Mean(1) | Target::GeometricMean(1));
+        let applies = (regression.is_some() || !is_one_value)
+            && self.family().is_some_and(|family| family.takes(Feature::Series))
+            && tally.is_complete()
+            && self.structure.is_empty()
+            && self.ages.is_empty()
+            && self.fixed.is_none()
+            && !regression.is_some_and(|regression| regression.has_precision());
+        if !applies {
+            return Vec::new();
+        }
+        let residuals =
+            Residuals::new(self.sample, self.natural_axis(), regression, &found.coefficients);
+        match (self.batches, regression) {
+            (Some(batches), Some(regression)) => {
+                Vec::from_iter(residuals.differing_slopes(&regression, batches))
+            }
+            (Some(_), None) => Vec::new(),
+            (None, _) => {
+                let serial = (!is_one_value).then(|| residuals.serial_correlation()).flatten();
+                residuals.changing_spread().into_iter().chain(serial).collect()
+            }
+        }
     }
 
     /// Checks the data.

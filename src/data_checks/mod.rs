@@ -6,4 +6,5 @@ pub mod extrapolation;
 pub mod lack_of_fit;
 pub mod nondetects;
 pub mod records;
+pub mod residuals;
 pub mod rounding;

@@ -26,7 +26,9 @@ test_that("fits agree with survreg on its reliability data", {
       formula <- case[[1]]
       rows <- case[[2]]
       fit <- survreg(formula, rows, weights = count, dist = dist, rel.tolerance = 1e-13)
-      ours <- lr_predict(formula, dist, data = rows, weights = count, method = "plugin")
+      ours <- without_warning(
+        "spread", lr_predict(formula, dist, data = rows, weights = count, method = "plugin")
+      )
       theirs <- predict(fit, type = "quantile", p = c(0.025, 0.975))
       expect_close(ends(ours), as.vector(theirs[seq_len(nrow(ours)), ]), 1e-6)
       if (length(coef(fit)) > 1L) {

@@ -81,3 +81,36 @@ test_that("data that ship with R raise no warning", {
     }
   }
 })
+
+test_that("a structure that the model lacks is named, and naming it ends the warning", {
+  skip_if_not_installed("lme4")
+  sleep <- function(formula) kinds_of(lr_predict(formula, data = lme4::sleepstudy))
+  expect_identical(sleep(Reaction ~ Days + (1 | Subject)), "slopes")
+  expect_length(sleep(Reaction ~ Days + (Days | Subject)), 0)
+  chicks <- function(...) {
+    kinds_of(lr_predict(weight ~ Time, data = ChickWeight, newdata = list(Time = 21), ...))
+  }
+  expect_identical(chicks(), "spread")
+  expect_length(chicks(spread = ~Time), 0)
+  lake <- function(x, ...) kinds_of(lr_predict(x, seed = 1, ...))
+  expect_identical(lake(LakeHuron, target = mean_of(5)), "serial_correlation")
+  expect_length(lake(LakeHuron, target = mean_of(5), correlation = "ar1", B = 39), 0)
+  expect_length(c(lake(LakeHuron), lake(sort(LakeHuron), target = mean_of(5))), 0)
+})
+
+# Each test has the level 0.002, at which 10 alarms in 1000 have a chance of 0.00005.
+test_that("those warnings fire in under 1% of sound samples", {
+  withr::local_seed(1)
+  for (size in c(4, 15)) {
+    lot <- gl(5, size)
+    x <- rexp(5 * size)
+    y <- function() x + rnorm(x)
+    new <- list(x = 1)
+    expect_lt(alarm_rate(lr_predict(y() ~ x, newdata = new), "spread"), 0.01)
+    expect_lt(alarm_rate(lr_predict(rnorm(x), target = mean_of(5)), "serial_correlation"), 0.01)
+    in_lots <- function() {
+      lr_predict(y() + rnorm(5)[lot] ~ x + (1 | lot), newdata = new, method = "plugin")
+    }
+    expect_lt(alarm_rate(in_lots(), "slopes"), 0.01)
+  }
+})
