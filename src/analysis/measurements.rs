@@ -16,7 +16,8 @@ use crate::data_checks::rounding::ambiguous_stop;
 use crate::error::{Error, Result, refuse, show};
 use crate::family::{Family, Feature, Kind};
 use crate::likelihood::gamma_link::GammaLink;
-use crate::model::censored::Form;
+use crate::model::censored::{Form, Future, LEAST_EVENTS_FOR_A_SHAPE};
+use crate::model::values::Values;
 use crate::numeric::law::Probability;
 use crate::numeric::newton::no_maximum;
 use crate::prediction::Prediction;
@@ -290,7 +291,7 @@ impl<'a> Measurements<'a> {
         self.regression.map_or(listed, |regression| regression.points())
     }
 
-    fn circumstances(&self, tally: &Tally, request: &Request) -> Vec<Circumstance> {
+    fn circumstances(&self, tally: &Tally, request: &Request, is_pivot: bool) -> Vec<Circumstance> {
         let is_slow = |cost: f64| {
             request.adaptive
                 && !tally.is_complete()
@@ -307,10 +308,31 @@ impl<'a> Measurements<'a> {
             self.batches.map(|_| Circumstance::Batches),
             (tally.late > 0.0).then_some(Circumstance::LateEntry),
             of_family,
+            (!is_pivot).then(|| self.scant_information(tally)).flatten(),
             (self.each != Target::Next).then_some(Circumstance::DemandingPlan),
             is_large.then_some(Circumstance::LargeData),
         ];
         found.into_iter().flatten().collect()
+    }
+
+    /// Whether a bootstrap at the data's own fit would cover too little, as the grid shows it to.
+    fn scant_information(&self, tally: &Tally) -> Option<Circumstance> {
+        let events = tally.units - tally.survivors.max(tally.nondetects);
+        let columns = self.regression.map_or(1.0, |regression| regression.columns as f64);
+        let is_next = self.target == Target::Next;
+        match self.form()? {
+            Form::GeneralizedGamma => {
+                let is_small = events < LEAST_EVENTS_FOR_A_SHAPE + columns + 2.0;
+                (!tally.is_complete() || (is_small && !is_next))
+                    .then_some(Circumstance::UncertainShape)
+            }
+            form => {
+                let is_scale_known = matches!(form, Form::LocationScale { is_scale_known: true });
+                let is_few = events < Values::least_events(columns + f64::from(!is_scale_known));
+                let applies = !tally.is_complete() && (columns > 1.0 || !is_next);
+                (is_few && applies).then_some(Circumstance::FewEvents)
+            }
+        }
     }
 
     fn form(&self) -> Option<Form> {
@@ -346,7 +368,7 @@ impl<'a> Measurements<'a> {
         }
         let (quantile, circumstances) = (
             self.quantile_statistic(model, tally),
-            self.circumstances(tally, question.request),
+            self.circumstances(tally, question.request, model.is_pivot()),
         );
         choice::choose(|question| model.offers(question), quantile, circumstances, question)
     }

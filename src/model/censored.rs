@@ -22,7 +22,7 @@ use crate::targets::Plan;
 use std::sync::Arc;
 
 /// With a free shape, the modified root needs this many failures beyond one for each parameter.
-const LEAST_EVENTS_FOR_A_SHAPE: f64 = 47.0;
+pub const LEAST_EVENTS_FOR_A_SHAPE: f64 = 47.0;
 /// If every unit entered after this share had failed, the likelihood is too flat for it.
 const MOST_UNSEEN: f64 = 0.1;
 
@@ -60,8 +60,8 @@ pub struct Data {
 
 /// What is predicted from such data.
 pub trait Future: Sized + Send + Sync + 'static {
-    /// The failures or detects, beyond one for each parameter, that the modified root needs.
-    const LEAST_EVENTS: f64;
+    /// The failures or detects that the modified root needs with so many `parameters`.
+    fn least_events(parameters: f64) -> f64;
 
     fn future(&self, point: usize, side: f64) -> Option<usize>;
 
@@ -335,11 +335,15 @@ impl<D: Distribution<K>, F: Future, const K: usize> Model for Censored<D, F, K> 
 
     fn suits_modified(&self, theta: &[f64], _: &Plan) -> bool {
         let Setting { distribution, predictors, .. } = &*self.setting;
-        let least = distribution.shapes().map_or(F::LEAST_EVENTS, |_| LEAST_EVENTS_FOR_A_SHAPE);
+        let parameters = predictors.parameters() as f64;
+        let least = match distribution.shapes() {
+            Some(_) => LEAST_EVENTS_FOR_A_SHAPE + parameters,
+            None => F::least_events(parameters),
+        };
         let law = |row: &Row| distribution.scaled(predictors.values(row.covariates, theta));
         let is_seen_early =
             |row: &Row| !row.is_late() || law(row).tails(row.entry).below < MOST_UNSEEN;
-        events(&self.rows) >= least + predictors.parameters() as f64
+        events(&self.rows) >= least
             && law(&self.rows[0]).standard.is_regular()
             && self.rows.iter().any(is_seen_early)
     }

@@ -77,7 +77,9 @@ fn risk<const K: usize>(law: &impl DualLaw<K>, cohort: &Cohort) -> (Dual<K>, Pro
 }
 
 impl Future for Failures {
-    const LEAST_EVENTS: f64 = 1.0;
+    fn least_events(parameters: f64) -> f64 {
+        parameters + 1.0
+    }
 
     fn future(&self, point: usize, side: f64) -> Option<usize> {
         Some(2 * point + usize::from(side > 0.0))

@@ -7,6 +7,15 @@ use crate::numeric::newton::Derivatives;
 use crate::profile::Support;
 use crate::sample::axis::Frame;
 
+/// With fewer failures or detects than this for each parameter, only the constrained bootstrap
+/// covers on both sides.
+const EVENTS_PER_PARAMETER: f64 = 5.0;
+
+/// The failures, detects or counted events that determine so many `parameters` well.
+pub fn enough_events(parameters: f64) -> f64 {
+    EVENTS_PER_PARAMETER * parameters.max(2.0)
+}
+
 /// One thing to predict.
 pub struct Point {
     /// Its row of the covariates, and the fit that standardises it.
@@ -32,7 +41,9 @@ pub struct Values {
 }
 
 impl Future for Values {
-    const LEAST_EVENTS: f64 = 8.0;
+    fn least_events(parameters: f64) -> f64 {
+        enough_events(parameters)
+    }
 
     fn future(&self, point: usize, side: f64) -> Option<usize> {
         (self.points[point].open_side != Some(side)).then_some(point)
