@@ -128,7 +128,13 @@ impl<'a> CountQuestion<'a> {
         let Self { model, question, mut circumstances } = self;
         circumstances.extend(model.circumstance()?);
         circumstances.extend((!question.plan.is_single()).then_some(Circumstance::DemandingPlan));
-        let quantile = model.quantile_statistic();
+        let mut quantile = model.quantile_statistic();
+        if let Some((own, is_few)) = model.quantile_statistic_of_plans()
+            && !question.plan.is_single()
+        {
+            quantile = Some(own);
+            circumstances.extend(is_few.then_some(Circumstance::FewEvents));
+        }
         choice::choose(|question| model.offers(question), quantile, circumstances, question)
     }
 

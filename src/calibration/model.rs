@@ -213,6 +213,11 @@ pub trait Discrete: Simulate {
         None
     }
 
+    /// The same for counts that have it only for a plan, and whether they hold few events.
+    fn quantile_statistic_of_plans(&self) -> Option<(QuantileStatistic<'_>, bool)> {
+        None
+    }
+
     /// What the fit shows that bears on the choice of method.
     fn circumstance(&self) -> Result<Option<Circumstance>> {
         Ok(None)

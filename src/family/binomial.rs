@@ -5,6 +5,7 @@ use super::{Family, Kind, Pivot};
 use crate::error::{Result, refuse};
 use crate::likelihood::count::{CountLaw, CountResponse, Rate};
 use crate::likelihood::glm::{Case, Response};
+use crate::numeric::f_ratio::LogRatio;
 use crate::numeric::lattice::Lattice;
 use crate::numeric::law::{Law, Probability};
 use crate::numeric::random::Stream;
@@ -47,6 +48,12 @@ impl CountLaw for Binomial {
 
     fn lattice(&self, size: f64, rate: Rate) -> Lattice {
         Lattice::binomial(size, rate.chance())
+    }
+
+    fn at_most(&self, size: f64, rate: Rate, count: f64) -> Probability {
+        let (hits, misses) = (count + 1.0, size - count);
+        let ratio = rate.events * misses / (rate.non_events * hits);
+        LogRatio::new(hits, misses).tails(ratio.ln()).flip()
     }
 
     fn draw(&self, size: f64, rate: Rate, stream: &mut Stream) -> f64 {

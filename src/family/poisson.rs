@@ -6,9 +6,10 @@ use crate::error::{Result, refuse};
 use crate::likelihood::count::{CountLaw, CountResponse, Rate};
 use crate::likelihood::glm::{Case, Response};
 use crate::numeric::lattice::Lattice;
-use crate::numeric::law::Probability;
+use crate::numeric::law::{Law, Probability};
 use crate::numeric::random::Stream;
 use crate::numeric::special::half_deviance;
+use crate::numeric::standard::Scaled;
 use crate::numeric::taylor::Taylor;
 use crate::sample::regression::Link;
 
@@ -40,6 +41,11 @@ impl CountLaw for Poisson {
 
     fn lattice(&self, size: f64, rate: Rate) -> Lattice {
         Lattice::poisson(size * rate.events)
+    }
+
+    fn at_most(&self, size: f64, rate: Rate, count: f64) -> Probability {
+        let mean_wait = Scaled::ln_unit_gamma(count + 1.0);
+        mean_wait.tails((size * rate.events / (count + 1.0)).ln()).flip()
     }
 
     fn draw(&self, size: f64, rate: Rate, stream: &mut Stream) -> f64 {

@@ -55,6 +55,9 @@ pub trait CountLaw: Sync + std::fmt::Debug {
 
     fn lattice(&self, size: f64, rate: Rate) -> Lattice;
 
+    /// The chance of at most `count`, which is less than the largest count.
+    fn at_most(&self, size: f64, rate: Rate, count: f64) -> Probability;
+
     fn draw(&self, size: f64, rate: Rate, stream: &mut Stream) -> f64;
 
     fn variance(&self, size: f64, rate: Rate) -> f64;

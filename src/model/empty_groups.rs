@@ -6,6 +6,8 @@
 //! rows share by their leverage.
 
 use crate::error::Result;
+use crate::likelihood::count::{CountLaw, Rate};
+use crate::likelihood::glm::Case;
 use crate::numeric::law::Law;
 use crate::numeric::qr::{Qr, dot};
 use crate::sample::Row;
@@ -24,20 +26,20 @@ const LEAST_LEVERAGE: f64 = 1e-9;
 const RANK_TOLERANCE: f64 = 1e-9;
 
 /// A row of the design, as the correction sees it.
-pub struct Candidate {
-    pub covariates: usize,
+struct Candidate {
+    covariates: usize,
     /// The events that the fit expects in it, if they have vanished.
-    pub vanished: Option<f64>,
+    vanished: Option<f64>,
 }
 
-pub struct Correction {
+struct Correction {
     /// For each candidate, the share of an event that it gets.
-    pub events: Vec<f64>,
+    events: Vec<f64>,
     /// Whether each row of the covariates rests on an empty group, and so has no finite fit.
-    pub is_resting: Vec<bool>,
+    is_resting: Vec<bool>,
 }
 
-pub fn correction(candidates: &[Candidate], design: &Covariates) -> Result<Correction> {
+fn correction(candidates: &[Candidate], design: &Covariates) -> Result<Correction> {
     let mut found =
         Correction { events: vec![0.0; candidates.len()], is_resting: vec![false; design.len()] };
     let largest = candidates.iter().filter_map(|row| row.vanished).fold(f64::NAN, f64::max);
@@ -101,4 +103,27 @@ pub fn correct_censored(
         *rows = rows.iter().copied().zip(events).flat_map(with_event).collect();
     }
     Ok(is_resting)
+}
+
+/// Gives half an event to each group of zeros, and takes half from each group of full counts. It
+/// returns the cases, and whether each row of the covariates rests on such a group.
+pub fn correct_counts(
+    law: &dyn CountLaw,
+    fitted: impl Iterator<Item = (Case, Rate)>,
+    design: &Covariates,
+) -> Result<(Vec<Case>, Vec<bool>)> {
+    let with_candidate = |(case, rate): (Case, Rate)| {
+        let expected = case.size * if case.y == 0.0 { rate.events } else { rate.non_events };
+        let has_vanished = (case.y == 0.0 || case.y == law.most(case.size)) && expected < VANISHED;
+        let vanished = has_vanished.then_some(expected * case.weight);
+        (case, Candidate { covariates: case.covariates, vanished })
+    };
+    let (cases, candidates): (Vec<Case>, Vec<Candidate>) = fitted.map(with_candidate).unzip();
+    let Correction { events, is_resting } = correction(&candidates, design)?;
+    let with_event = |(case, weight): (Case, f64)| {
+        let event = Case { y: (case.y - 1.0).abs(), weight, ..case };
+        let rest = Case { weight: case.weight - weight, ..case };
+        [rest].into_iter().chain((weight > 0.0).then_some(event))
+    };
+    Ok((cases.into_iter().zip(events).flat_map(with_event).collect(), is_resting))
 }

@@ -7,6 +7,7 @@
 
 pub mod binomial_sum;
 pub mod censored;
+pub mod counts;
 pub mod distribution;
 pub mod empty_groups;
 pub mod failures;

@@ -1,13 +1,16 @@
 //! A binomial or Poisson count against a future one: the deviance of the two-sample table.
 
-use super::{Discrete, Effort, Estimates, Resampler, Simulate, signed};
+use super::{Discrete, Effort, Estimates, QuantileStatistic, Resampler, Simulate, signed};
 use crate::calibration::count_inversion::CountStatistic;
 use crate::calibration::{Offer, Question, conditional_counts, count_offers};
 use crate::error::Result;
 use crate::likelihood::count::{CountLaw, Rate};
+use crate::likelihood::glm::Case;
+use crate::model::counts::{PlainCounts, has_few_events};
 use crate::numeric::lattice::Lattice;
 use crate::numeric::random::Stream;
 use crate::numeric::special::half_deviance;
+use crate::sample::regression::Basis;
 
 #[derive(Debug, Clone)]
 pub struct TwoCounts {
@@ -71,6 +74,17 @@ impl Discrete for TwoCounts {
 
     fn estimates(&self) -> Estimates {
         Estimates { coefficients: vec![self.rate().events], ..Estimates::default() }
+    }
+
+    fn quantile_statistic_of_plans(&self) -> Option<(QuantileStatistic<'_>, bool)> {
+        let case = Case { y: self.count, size: self.size, weight: 1.0, covariates: 0 };
+        let build = move || {
+            let (family, basis) =
+                ((self.law, self.law.response(None)?), Basis::new(None, &mut [], 1.0)?);
+            let new = self.new_sizes.iter().map(|&size| (size, self.rate()));
+            Ok(Box::new(PlainCounts::new(family, basis, &[(case, self.rate())], new)?) as _)
+        };
+        Some((QuantileStatistic::new(build), has_few_events(self.law, &[case], 1)))
     }
 
     fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {

@@ -192,6 +192,29 @@ test_that("units inspected once get a forecast whenever survreg finds a fit", {
   expect_close(lr_statistic(once, 0, horizon = 1, weights = units), 2 * (best - flat), 1e-6)
 })
 
+test_that("a plan on few events takes the quantile statistic, as brute force gives it", {
+  plan <- at_least(20, 20)
+  cases <- list(
+    list(list(3, "poisson", exposure = 5), function(y, p) ppois(y, exp(p)), function(p) {
+      dpois(3, 5 * exp(p), log = TRUE)
+    }),
+    list(
+      list(3, "binomial", size = 40, new_size = 30), function(y, p) pbinom(y, 30, plogis(p)),
+      function(p) dbinom(3, 40, plogis(p), log = TRUE)
+    )
+  )
+  for (case in cases) {
+    result <- do.call(lr_predict, c(case[[1]], list(side = "upper", target = plan, seed = 1)))
+    expect_identical(result$method, "constrained")
+    analysis <- details(result)
+    penalised <- function(p) qnorm(case[[2]](8, p)^20)^2 - 2 * case[[3]](p)
+    expected <- minimum(penalised, -1) - minimum(function(p) -2 * case[[3]](p), -1)
+    expect_close(inverted_statistic(analysis, analysis$spec, 9), expected, 1e-5)
+  }
+  none <- lr_predict(0, "poisson", exposure = 5, target = plan, seed = 1)
+  expect_true(none$lower == 0 && none$upper %in% 2:8)
+})
+
 test_that("the integrated bootstrap ends where a replicate rules out no count", {
   x <- seq(-1, 1, length.out = 5)
   for (y in list(c(0, 0, 0, 1, 3), c(0, 0, 0, 1, 1), c(0, 0, 1, 0, 4))) {

@@ -6,12 +6,15 @@
 mod quadratic;
 mod saddlepoint;
 
-use super::{Discrete, Effort, Estimates, Resampler, Simulate, row_effort, signed};
+use super::{
+    Discrete, Effort, Estimates, QuantileStatistic, Resampler, Simulate, row_effort, signed,
+};
 use crate::calibration::count_inversion::CountStatistic;
 use crate::calibration::{Offer, Question, by_tails, count_offers, limit, outer, plugin};
 use crate::error::{Error, Result, refuse};
 use crate::likelihood::count::{CountLaw, CountResponse, FittedRow, Rate};
 use crate::likelihood::glm::{Case, Glm, NewTerm};
+use crate::model::counts::{PlainCounts, has_few_events};
 use crate::numeric::ends::Ends;
 use crate::numeric::lattice::Lattice;
 use crate::numeric::ldl::Ldl;
@@ -293,6 +296,19 @@ impl Discrete for CountGlm {
             warnings: Vec::from_iter(self.observed.separated.then_some(Warning::Separated)),
             ..Estimates::default()
         }
+    }
+
+    fn quantile_statistic_of_plans(&self) -> Option<(QuantileStatistic<'_>, bool)> {
+        let (Self { law, basis, observed, .. }, cases) = (self, &self.observed.cases);
+        let build = move || {
+            let with_rate = |&case: &Case| (case, observed.rate(&basis.data, case.covariates));
+            let fitted = Vec::from_iter(cases.iter().map(with_rate));
+            let rates = (0..self.points()).map(|point| observed.rate(&basis.new, point));
+            let new = self.new_sizes.iter().copied().zip(rates);
+            let family = (*law, observed.response);
+            Ok(Box::new(PlainCounts::new(family, basis.clone(), &fitted, new)?) as _)
+        };
+        Some((QuantileStatistic::new(build), has_few_events(*law, cases, basis.data.width)))
     }
 
     fn offers<'a>(&'a self, question: Question<'a>) -> Vec<Offer<'a>> {

@@ -14,6 +14,7 @@ use crate::error::{Result, refuse};
 use crate::likelihood::count::{CountResponse, Rate};
 use crate::likelihood::glm::Case;
 use crate::likelihood::mixing::Mixing;
+use crate::model::counts::has_few_events;
 use crate::numeric::lattice::Lattice;
 use crate::numeric::newton::Maximum;
 use crate::numeric::random::Stream;
@@ -250,6 +251,9 @@ impl Discrete for Overdispersed {
         let units: f64 = self.observed.cases.iter().map(|case| case.weight).sum();
         let widest = (0..self.points()).map(|point| self.mean(point)).fold(0.0, f64::max);
         let largest = self.observed.cases.iter().map(|case| case.size).fold(0.0, f64::max);
+        if has_few_events(self.mixing.base(), &self.observed.cases, self.width() + 1) {
+            return Ok(Some(Circumstance::FewEvents));
+        }
         let is_quick = self.basis.is_one_sample()
             && RESAMPLED_COUNTS.contains(&units)
             && widest <= LARGEST_RESAMPLED_MEAN

@@ -4,11 +4,10 @@
 use super::fit::LEAST_ROOT;
 use super::{LEAST_START, Overdispersed, check_dispersion_shows, merge_cases};
 use crate::error::Result;
-use crate::likelihood::count::Rate;
 use crate::likelihood::glm::Case;
 use crate::likelihood::mixing::Dispersion;
-use crate::model::empty_groups::{Candidate, VANISHED, correction};
-use crate::model::predictors::{Observation, Predictors};
+use crate::model::empty_groups::correct_counts;
+use crate::model::predictors::Predictors;
 use crate::numeric::differences::{on_stencil, stencil};
 use crate::numeric::dual::{self, Dual};
 use crate::numeric::newton::Derivatives;
@@ -21,16 +20,6 @@ use std::sync::Arc;
 
 /// The difference step of a count's cdf, as a share of the change that moves it markedly.
 const STEP: f64 = 3e-3;
-
-impl Observation for Case {
-    fn weight(&self) -> f64 {
-        self.weight
-    }
-
-    fn covariates(&self) -> usize {
-        self.covariates
-    }
-}
 
 pub struct CountRows<'a> {
     fit: &'a Overdispersed,
@@ -46,29 +35,13 @@ impl<'a> CountRows<'a> {
         if !basis.is_one_sample() {
             basis.append_new();
         }
-        let most = |case: &Case| fit.mixing.base().most(case.size);
-        let candidate = |(case, rate): (Case, Rate)| {
-            let expected = case.size * if case.y == 0.0 { rate.events } else { rate.non_events };
-            let has_vanished = (case.y == 0.0 || case.y == most(&case)) && expected < VANISHED;
-            Candidate {
-                covariates: case.covariates,
-                vanished: has_vanished.then_some(expected * case.weight),
-            }
-        };
-        let found = correction(&Vec::from_iter(fit.fitted_cases().map(candidate)), &basis.data)?;
-        let with_event = |(&case, weight): (&Case, f64)| {
-            let event = Case { y: (case.y - 1.0).abs(), weight, ..case };
-            [Case { weight: case.weight - weight, ..case }]
-                .into_iter()
-                .chain((weight > 0.0).then_some(event))
-        };
-        let mut cases =
-            Vec::from_iter(fit.observed.cases.iter().zip(found.events).flat_map(with_event));
+        let (mut cases, is_resting) =
+            correct_counts(fit.mixing.base(), fit.fitted_cases(), &basis.data)?;
         if basis.is_one_sample() {
             merge_cases(&mut cases);
         }
         let predictors = Arc::new(Predictors::new([basis.data, Covariates::constant()]));
-        Ok(Self { fit, predictors, cases, is_resting: found.is_resting })
+        Ok(Self { fit, predictors, cases, is_resting })
     }
 
     /// A future count's row of the covariates.
