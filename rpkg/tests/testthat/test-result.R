@@ -2,7 +2,7 @@ test_that("a result says what it is", {
   expect_snapshot({
     lr_predict(c(precip, NA), na.rm = TRUE)
     lr_predict(7, "binomial", size = 50, new_size = 80, method = "conditional", side = "upper")
-    lr_predict(rivers, "lognormal", target = at_least(1, 3, 2), level = c(0.9, 0.999999))
+    lr_predict(sort(rivers), "lognormal", target = at_least(1, 3, 2), level = c(0.9, 0.999999))
     lr_failures(fans, c(1000, 5000), method = "limit")
     lr_predict(1000 + c(12, 15, 11, 18, 14) / 1000)
     lr_predict(Surv(pmax(lives, 50), lives > 50, type = "left"), "lognormal", seed = 1)
