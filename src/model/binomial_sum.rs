@@ -8,6 +8,7 @@
 use crate::likelihood::cohort::tilt;
 use crate::numeric::dual::{self, Dual};
 use crate::numeric::lattice::Trials;
+use crate::numeric::newton::Derivatives;
 use crate::numeric::normal;
 use crate::numeric::special::ln_one_minus_exp;
 use crate::numeric::taylor::Taylor;
@@ -119,10 +120,23 @@ impl CountScore {
         Self { expansion, score }
     }
 
-    /// One set of trials' part in each sum, with its derivatives in their logit.
+    /// For one set of trials, as functions of their logit: their part in the score if that were
+    /// linear in the sums, and the slope of each sum.
     #[inline]
-    pub fn terms(&self, trials: Trials) -> [Taylor; SUMS] {
-        self.expansion.terms(trials)
+    pub fn in_logit(&self, trials: Trials) -> (Taylor, [f64; SUMS]) {
+        let terms = self.expansion.terms(trials);
+        let parts = terms.into_iter().zip(dual::gradient(&self.score));
+        let linear = parts.fold(Taylor::default(), |sum, (term, factor)| sum + term * factor);
+        (linear, terms.map(|term| term.first))
+    }
+
+    /// Adds the rest of the score's Hessian, given the `gradients` of the sums in θ.
+    pub fn add_curvature(&self, gradients: &[Vec<f64>; SUMS], derivatives: &mut Derivatives) {
+        for (a, curvatures) in gradients.iter().zip(dual::hessian(&self.score)) {
+            for (b, curvature) in gradients.iter().zip(curvatures) {
+                derivatives.add_outer(a, b, curvature);
+            }
+        }
     }
 }
 

@@ -24,7 +24,7 @@ use std::sync::Arc;
 /// With a free shape, the modified root needs this many failures beyond one for each parameter.
 pub const LEAST_EVENTS_FOR_A_SHAPE: f64 = 47.0;
 /// If every unit entered after this share had failed, the likelihood is too flat for it.
-const MOST_UNSEEN: f64 = 0.1;
+pub const MOST_UNSEEN: f64 = 0.1;
 
 /// Which distribution the data have, and what is known of it.
 #[derive(Debug, Clone)]
@@ -130,11 +130,12 @@ impl Observation for Row {
 
 /// The failures or the detects, whichever are fewer: the units whose value has an upper end, or
 /// those whose value has a lower end.
-fn events(rows: &[Row]) -> f64 {
-    let units = |end: fn(&Row) -> f64| -> f64 {
-        rows.iter().filter(|row| end(row).is_finite()).map(|row| row.weight).sum()
-    };
-    units(|row| row.lower).min(units(|row| row.upper))
+pub fn events<'a>(rows: impl IntoIterator<Item = &'a Row>) -> f64 {
+    let (detects, failures) = rows.into_iter().fold((0.0, 0.0), |(detects, failures), row| {
+        let units = |end: f64| if end.is_finite() { row.weight } else { 0.0 };
+        (detects + units(row.lower), failures + units(row.upper))
+    });
+    f64::min(detects, failures)
 }
 
 /// A predictor that all rows share, with its start.
@@ -211,14 +212,7 @@ impl<D: Distribution<K>, const K: usize> Setting<D, K> {
     #[inline]
     fn given(&self, predictors: [Dual<K>; K]) -> impl Fn(&Row) -> Dual<K> {
         let law = self.distribution.law(predictors);
-        move |row| {
-            let seen = if row.is_exact() {
-                law.ln_density(row.lower)
-            } else {
-                law.ln_mass(row.lower, row.upper)
-            };
-            if row.is_late() { seen - law.ln_above(row.entry) } else { seen }
-        }
+        move |row| law.ln_likelihood(row)
     }
 
     /// Draws data under `theta`, on the axis of the fit.

@@ -9,7 +9,6 @@ use crate::numeric::lattice::Trials;
 use crate::numeric::law::Probability;
 use crate::numeric::newton::Derivatives;
 use crate::numeric::random::Stream;
-use crate::numeric::taylor::Taylor;
 use crate::profile::Support;
 use crate::runtime::checkpoint;
 use crate::sample::Row;
@@ -67,6 +66,14 @@ fn risk<const K: usize>(law: &impl DualLaw<K>, cohort: &Cohort) -> (Dual<K>, Pro
         let ln_fails = law.ln_mass(cohort.from, cohort.to) - reached;
         (ln_fails, dual::ln_complement(ln_fails))
     };
+    bounded_logit(ln_fails, ln_lasts)
+}
+
+/// The same from the logs of the chances that it fails, and that it does not.
+pub fn bounded_logit<const K: usize>(
+    ln_fails: Dual<K>,
+    ln_lasts: Dual<K>,
+) -> (Dual<K>, Probability) {
     let logit = ln_fails - ln_lasts;
     if logit.re.abs() > LARGEST_LOGIT {
         let rare = Probability::below((-LARGEST_LOGIT).exp());
@@ -110,18 +117,15 @@ impl Future for Failures {
         }
         let cdf = CountScore::new(&trials, count);
         let Some(derivatives) = derivatives else { return Ok(cdf.score.re) };
-        let (by_sum, by_sums) = (dual::gradient(&cdf.score), dual::hessian(&cdf.score));
         let mut gradients: [Vec<f64>; SUMS] = std::array::from_fn(|_| vec![0.0; theta.len()]);
         let mut cohorts = logits.into_iter().zip(trials);
         for alike in groups() {
             let (mut linear, mut slopes) = (dual::constant(0.0), [[0.0; K]; SUMS]);
             for (logit, trials) in cohorts.by_ref().take(alike.len()) {
-                let (mut weighted, by_predictor) = (Taylor::default(), dual::gradient(&logit));
-                for ((term, slopes), factor) in
-                    cdf.terms(trials).into_iter().zip(&mut slopes).zip(by_sum)
-                {
-                    weighted = weighted + term * factor;
-                    slopes.iter_mut().zip(by_predictor).for_each(|(sum, x)| *sum += term.first * x);
+                let ((weighted, by_logit), by_predictor) =
+                    (cdf.in_logit(trials), dual::gradient(&logit));
+                for (slopes, slope) in slopes.iter_mut().zip(by_logit) {
+                    slopes.iter_mut().zip(by_predictor).for_each(|(sum, x)| *sum += slope * x);
                 }
                 linear += dual::apply(weighted, logit);
             }
@@ -130,12 +134,7 @@ impl Future for Failures {
                 predictors.add_gradient(alike[0].covariates, slopes, gradient);
             }
         }
-        for (a, curvatures) in gradients.iter().zip(by_sums) {
-            gradients
-                .iter()
-                .zip(curvatures)
-                .for_each(|(b, curvature)| derivatives.add_outer(a, b, curvature));
-        }
+        cdf.add_curvature(&gradients, derivatives);
         Ok(cdf.score.re)
     }
 

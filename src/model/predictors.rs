@@ -33,6 +33,20 @@ impl<const K: usize> Predictors<K> {
         Self { designs, starts }
     }
 
+    /// Leaves the places in θ before `first` to other predictors.
+    pub fn start_at(&mut self, first: usize) {
+        self.starts = self.starts.map(|start| start - self.starts[0] + first);
+    }
+
+    /// The place in θ of its first coefficient.
+    pub fn first(&self) -> usize {
+        self.starts[0]
+    }
+
+    pub fn designs(&self) -> &[Covariates; K] {
+        &self.designs
+    }
+
     pub fn parameters(&self) -> usize {
         self.starts[K - 1] + self.designs[K - 1].width
     }

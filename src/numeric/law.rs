@@ -88,7 +88,17 @@ pub trait Law {
     }
 }
 
-impl<L: Law> Law for &L {
+impl<L: Law + ?Sized> Law for &L {
+    fn ln_tails(&self, x: f64) -> LogTails {
+        (**self).ln_tails(x)
+    }
+
+    fn quantile(&self, p: Probability) -> f64 {
+        (**self).quantile(p)
+    }
+}
+
+impl<L: Law + ?Sized> Law for Box<L> {
     fn ln_tails(&self, x: f64) -> LogTails {
         (**self).ln_tails(x)
     }

@@ -143,6 +143,11 @@ impl Tally {
         self.exact == self.units && self.late == 0.0
     }
 
+    /// The failures or the detects, whichever are fewer.
+    pub fn events(&self) -> f64 {
+        self.units - self.survivors.max(self.nondetects)
+    }
+
     /// Whether every censored unit was still running at the last failure.
     pub fn stopped_at_last_failure(&self) -> bool {
         self.exact + self.survivors == self.units

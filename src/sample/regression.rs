@@ -151,6 +151,12 @@ impl<'a> Regression<'a> {
         self.names.get(column).map_or(format!("column {}", column + 1), |name| format!("`{name}`"))
     }
 
+    /// What results call the columns.
+    pub(crate) fn all_names(&self) -> Vec<String> {
+        let name = |at: usize| self.names.get(at).cloned().unwrap_or(format!("column {}", at + 1));
+        (0..self.columns).map(name).collect()
+    }
+
     /// A warning that names the columns that were dropped, whose `coefficients` are NaN.
     pub(crate) fn aliased(&self, coefficients: &[f64]) -> Option<Warning> {
         let dropped = coefficients.iter().enumerate().filter(|(_, value)| value.is_nan());

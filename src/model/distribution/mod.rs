@@ -14,6 +14,7 @@ use crate::numeric::dual::{self, Dual};
 use crate::numeric::ends::Ends;
 use crate::numeric::normal;
 use crate::numeric::standard::Scaled;
+use crate::sample::Row;
 use num_dual::DualNum;
 use std::f64::consts::{FRAC_PI_2, LN_2};
 
@@ -71,6 +72,16 @@ pub trait DualLaw<const K: usize> {
                 }
             }
         }
+    }
+
+    /// The log likelihood of one unit of a `row`.
+    #[inline]
+    fn ln_likelihood(&self, row: &Row) -> Dual<K> {
+        let seen = match row.is_exact() {
+            true => self.ln_density(row.lower),
+            false => self.ln_mass(row.lower, row.upper),
+        };
+        if row.is_late() { seen - self.ln_above(row.entry) } else { seen }
     }
 
     /// The normal score of the chance of at most `w`, for a value that is above `floor`.

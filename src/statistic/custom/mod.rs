@@ -13,7 +13,7 @@ use crate::numeric::law::{Law, Probability};
 use crate::numeric::random::Stream;
 use crate::numeric::tabulated::Tabulated;
 use profile::Profile;
-use range::Range;
+pub use range::{Coordinate, Range, check_support};
 use rows::CustomRows;
 
 /// A continuous family defined by its density and a way to draw from it.
@@ -100,15 +100,7 @@ pub fn fit<'a>(problem: &Problem<'a>, family: &'a dyn CustomFamily) -> Result<Mo
         .collect();
     let start = family.start(&data)?;
     let support = Range::new(family.support())?;
-    if let Some(row) = problem.sample.rows().find(|row| !support.holds(row.lower)) {
-        refuse!(
-            Data,
-            "`x` is {} at position {}, outside the family's support. Correct the value or the \
-             support.",
-            show(row.lower),
-            row.position + 1
-        );
-    }
+    check_support(problem.sample, support)?;
     if start.len() > 1 {
         problem.require_spread(start.len())?;
     }

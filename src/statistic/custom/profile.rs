@@ -1,8 +1,8 @@
 //! The two maximisations of a custom family, by Newton's method on finite differences.
 
 use super::CustomFamily;
-use super::range::Range;
-use crate::error::{Result, refuse, show};
+use super::range::Coordinate;
+use crate::error::{Result, refuse};
 use crate::numeric::newton::{Derivatives, Maximum, Newton, no_maximum};
 use crate::numeric::peak::Point;
 use crate::runtime::checkpoint;
@@ -43,14 +43,6 @@ const STARTS: [f64; 4] = [0.0, 0.1, 0.5, 1.0];
 const FIRST_BUDGET: usize = 3000;
 const BUDGET: usize = 150;
 
-/// One parameter's search coordinate: zero at the ML fit, in standard errors from one observation.
-#[derive(Debug, Clone, Copy)]
-struct Coordinate {
-    range: Range,
-    centre: f64,
-    unit: f64,
-}
-
 /// A log likelihood term: some values, and where its parameters sit among those searched.
 struct Block<'a> {
     values: &'a [f64],
@@ -84,21 +76,7 @@ impl<'a> Profile<'a> {
                 start.len()
             );
         }
-        let mut coordinates = Vec::new();
-        for (index, &value) in start.iter().enumerate() {
-            let range = Range::new(family.range(index))?;
-            if !range.holds(value) {
-                refuse!(
-                    Argument,
-                    "`start` is {} at position {}, outside that parameter's range. Start inside \
-                     it.",
-                    show(value),
-                    index + 1
-                );
-            }
-            let unit = if range.is_whole_line() && value != 0.0 { value.abs() } else { 1.0 };
-            coordinates.push(Coordinate { range, centre: range.free(value), unit });
-        }
+        let coordinates = Coordinate::all(family, start)?;
         let mut profile = Self { family, data, coordinates, varied, orientation: 1.0 };
         if !profile.sums(&profile.data, &[start.to_vec()])?[0].is_finite() {
             refuse!(
@@ -137,11 +115,7 @@ impl<'a> Profile<'a> {
     }
 
     pub fn parameters(&self, place: &[f64]) -> Vec<f64> {
-        self.coordinates
-            .iter()
-            .zip(place)
-            .map(|(c, x)| c.range.bounded(c.centre + c.unit * x))
-            .collect()
+        self.coordinates.iter().zip(place).map(|(own, &x)| own.parameter(x)).collect()
     }
 
     fn shared_slots(&self) -> Vec<usize> {

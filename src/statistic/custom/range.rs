@@ -1,7 +1,9 @@
 //! The range of a parameter or of the values.
 
+use super::CustomFamily;
 use crate::error::{Result, refuse, show};
 use crate::numeric::special::softplus;
+use crate::sample::Sample;
 
 /// An open interval, with a map from it onto the whole line.
 #[derive(Debug, Clone, Copy)]
@@ -63,5 +65,55 @@ impl Range {
             (false, true) => -u,
             (true, true) => (self.upper - self.lower).ln() - softplus(u) - softplus(-u),
         }
+    }
+}
+
+/// Refuses the first row of the `sample` that is impossible in this `support`.
+pub fn check_support(sample: Sample, support: Range) -> Result<()> {
+    if let Some(row) =
+        sample.rows().find(|row| row.upper <= support.lower || row.lower >= support.upper)
+    {
+        refuse!(
+            Data,
+            "`x` is {} at position {}, outside the family's support. Correct the value or the \
+             support.",
+            show(if row.upper <= support.lower { row.upper } else { row.lower }),
+            row.position + 1
+        );
+    }
+    Ok(())
+}
+
+/// One parameter's search coordinate: zero at the ML fit, in standard errors from one observation.
+#[derive(Debug, Clone, Copy)]
+pub struct Coordinate {
+    pub range: Range,
+    pub centre: f64,
+    pub unit: f64,
+}
+
+impl Coordinate {
+    /// Those of a `family` before it is fitted, which are zero at its `start`.
+    pub fn all(family: &dyn CustomFamily, start: &[f64]) -> Result<Vec<Self>> {
+        let mut coordinates = Vec::new();
+        for (index, &value) in start.iter().enumerate() {
+            let range = Range::new(family.range(index))?;
+            if !range.holds(value) {
+                refuse!(
+                    Argument,
+                    "`start` is {} at position {}, outside that parameter's range. Start inside \
+                     it.",
+                    show(value),
+                    index + 1
+                );
+            }
+            let unit = if range.is_whole_line() && value != 0.0 { value.abs() } else { 1.0 };
+            coordinates.push(Self { range, centre: range.free(value), unit });
+        }
+        Ok(coordinates)
+    }
+
+    pub fn parameter(&self, place: f64) -> f64 {
+        self.range.bounded(self.centre + self.unit * place)
     }
 }

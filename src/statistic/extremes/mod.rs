@@ -124,10 +124,16 @@ struct Extremes {
     units: usize,
 }
 
-/// `problem.fixed` is the threshold.
-pub fn fit(problem: &Problem, tail: &'static Tail) -> Result<Model<'static>> {
+impl Tail {
+    pub fn has_threshold(&self) -> bool {
+        matches!(self.freed, Freed::Scale)
+    }
+}
+
+/// Checks the data, and gives their working axis. That starts at any threshold, `problem.fixed`.
+pub fn checked_axis(problem: &Problem, tail: &Tail) -> Result<Axis> {
     let tally = problem.tally;
-    let threshold = matches!(tail.freed, Freed::Scale).then(|| problem.fixed.unwrap_or(0.0));
+    let threshold = tail.has_threshold().then(|| problem.fixed.unwrap_or(0.0));
     if let Some(row) =
         problem.sample.rows().find(|row| threshold.is_some_and(|threshold| row.lower < threshold))
     {
@@ -149,23 +155,27 @@ pub fn fit(problem: &Problem, tail: &'static Tail) -> Result<Model<'static>> {
         );
     }
     problem.require_spread(LEAST_UNITS)?;
-    ensure_memory(16 * problem.sample.len())?;
-    let axis = match threshold {
+    Ok(match threshold {
         Some(threshold) => Axis::new(false, threshold, threshold.abs().max(tally.greatest.abs())),
         None => problem.axis(0.0),
-    };
+    })
+}
+
+pub fn fit(problem: &Problem, tail: &'static Tail) -> Result<Model<'static>> {
+    let (tally, axis) = (problem.tally, checked_axis(problem, tail)?);
+    ensure_memory(16 * problem.sample.len())?;
     let mut rows = problem.sample.working_rows(axis);
     check_fit_exists(rows.iter().copied(), true)?;
     merge_rows(&mut rows);
     let mut ends = Vec::from_iter(rows.iter().flat_map(|row| row.finite_ends()));
     ends.sort_unstable_by(f64::total_cmp);
     ends.dedup();
-    let location = if threshold.is_some() { 0.0 } else { ends[ends.len() / 2] };
+    let location = if tail.has_threshold() { 0.0 } else { ends[ends.len() / 2] };
     let rough = Scaled {
         standard: *tail.base,
         location,
         scale: ends[3 * ends.len() / 4]
-            - if threshold.is_some() { 0.0 } else { ends[ends.len() / 4] },
+            - if tail.has_threshold() { 0.0 } else { ends[ends.len() / 4] },
     };
     let solver = |law: Scaled| Solver {
         tail,
