@@ -96,6 +96,9 @@ pub struct Prediction {
     pub coefficients: Vec<f64>,
     /// The variances, correlations and other parameters of a [`Structure`](crate::Structure).
     pub components: Vec<(String, f64)>,
+    /// For a fleet with failure modes: each mode, with the failures that it expects at each
+    /// horizon.
+    pub by_mode: Vec<(String, Vec<f64>)>,
     /// The most replicates behind any bound, if any were drawn.
     pub replicates: Option<usize>,
     /// For the integrated bootstrap, the largest standard error of a tail probability, as a share
@@ -130,6 +133,8 @@ pub(crate) struct Estimates {
     pub further: Vec<(&'static str, f64)>,
     /// The parameters of a structure, whose names come from the user's.
     pub components: Vec<(String, f64)>,
+    /// See [`Prediction::by_mode`].
+    pub by_mode: Vec<(String, Vec<f64>)>,
     pub warnings: Vec<Warning>,
 }
 

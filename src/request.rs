@@ -186,6 +186,11 @@ impl Request {
         Self { replicates, is_lowered: true, ..self }
     }
 
+    /// The same request with the method left to the engine.
+    pub(crate) fn by_default(&self) -> Self {
+        Self { method: Method::Auto, ..self.clone() }
+    }
+
     /// Draws from this seed.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {

@@ -179,8 +179,8 @@ pub enum Warning {
     #[error(
         "The family does not fit: from age {} to {} there are {seen:.0} failures where it \
          expects {expected:.1}. Look at `plot(result, \"probability\")`, and try others with \
-         `lr_compare()`. If only some units can fail, as with early defects, no family here will \
-         do.", rounded(*.from), rounded(*.to)
+         `lr_compare()`. If only some units can fail, as with early defects, give `defective = \
+         TRUE`.", rounded(*.from), rounded(*.to)
     )]
     #[non_exhaustive]
     LackOfFit {
@@ -265,6 +265,40 @@ pub enum Warning {
         /// That of each residual with the one before.
         correlation: f64,
     },
+    /// A quantile rests on a third parameter, which censored data say almost nothing of.
+    #[error(
+        "Only {events} failures or detects bear on this family's shape. With so few, a 95% bound \
+         on a quantile or a share was measured to cover as little as 88%. Use a family with two \
+         parameters, such as \"weibull\" or \"gumbel\", or collect more data."
+    )]
+    #[non_exhaustive]
+    FewForShape {
+        /// The failures or the detects, whichever are fewer.
+        events: f64,
+    },
+    /// The failures level off, as if only some units could fail.
+    #[error(
+        "The failures level off: the data fit much better if only a fraction of the units, about \
+         {}%, can ever fail. This model has every unit fail, and so expects too many. Give \
+         `defective = TRUE`.",
+        percent(*.fraction)
+    )]
+    #[non_exhaustive]
+    Defective {
+        /// The fitted share of units that can fail.
+        fraction: f64,
+    },
+    /// The quantile that was asked for lies among the units that never fail.
+    #[error(
+        "In the fit only a fraction of {}% of the units can fail, so this quantile is infinite: \
+         that many never fail. Ask for a smaller quantile, or count failures with `lr_failures()`.",
+        percent(*.fraction)
+    )]
+    #[non_exhaustive]
+    BeyondFraction {
+        /// The fitted share of units that can fail.
+        fraction: f64,
+    },
 }
 
 impl Warning {
@@ -300,8 +334,15 @@ impl Warning {
             Self::DifferingSlopes { .. } => "slopes",
             Self::ChangingSpread { .. } => "spread",
             Self::SerialCorrelation { .. } => "serial_correlation",
+            Self::FewForShape { .. } => "few_for_shape",
+            Self::Defective { .. } => "defective",
+            Self::BeyondFraction { .. } => "beyond_fraction",
         }
     }
+}
+
+fn percent(share: f64) -> String {
+    show(format!("{:.1e}", 100.0 * share).parse().unwrap_or(share))
 }
 
 fn rounded(value: f64) -> String {

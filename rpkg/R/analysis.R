@@ -5,7 +5,7 @@ size_arguments <- c("size", "new_size", "exposure", "new_exposure")
 
 extra_arguments <- c(
   "age", "data", "newdata", "link", "new_weights", size_arguments, "correct", "rank", "id",
-  "se", "new_se", "spread", "correlation", "ahead"
+  "se", "new_se", "spread", "correlation", "ahead", "defective", "mode"
 )
 
 # `family` is NULL if the user gave none.
@@ -29,8 +29,9 @@ describe_analysis <- function(x, family, extra, weights, fixed, target, censorin
     spec$target <- check_target(target)
   }
   if (!is.null(spec$sizes)) {
+    extra[["defective"]] <- if (!isFALSE(extra[["defective"]])) extra[["defective"]]
     check_unused(
-      c(spec[c("fixed", "censoring")], extra[c("age", "rank", "id")]), "counts",
+      c(spec[c("fixed", "censoring")], extra[c("age", "rank", "id", life_arguments)]), "counts",
       "Leave it out, or choose a continuous family."
     )
     return(spec)
@@ -41,7 +42,7 @@ describe_analysis <- function(x, family, extra, weights, fixed, target, censorin
   }
   spec$rank <- if (!is.null(extra[["rank"]])) check_whole(extra[["rank"]], "rank", most = 1e8)
   spec <- add_series(add_known_errors(spec, extra), extra, x)
-  add_age(by_unit(spec, extra[["id"]]), extra)
+  add_age(by_unit(add_life_parts(spec, extra, x), extra[["id"]]), extra)
 }
 
 is_model <- function(x) {
@@ -116,7 +117,7 @@ describe_either <- function(x, family, extra, weights, fixed, target, censoring,
     check_unused(extra[fleet_arguments], "an analysis with no `horizon`", "Give `horizon` too.")
     return(describe_analysis(x, family, extra, weights, fixed, target, censoring, na_rm))
   }
-  unused <- extra[setdiff(extra_arguments, c("data", "id"))]
+  unused <- extra[setdiff(extra_arguments, c("data", "id", "spread", life_arguments))]
   check_unused(c(unused, list(target = target)), "a fleet")
   describe_fleet(x, family, extra, weights, fixed, censoring, na_rm)
 }

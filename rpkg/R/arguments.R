@@ -87,7 +87,7 @@ read_by <- function(expression, value, data) {
 }
 
 # Those that have a value for each row of the data.
-row_arguments <- c("size", "exposure", "in_service", "id", "se")
+row_arguments <- c("size", "exposure", "in_service", "id", "se", "mode")
 
 evaluate <- function(argument, code) {
   with_context("argument", paste0("`", argument, "` could not be evaluated"), code)

@@ -80,12 +80,16 @@ check_fixed <- function(fixed, unit = NULL) {
     return(NULL)
   }
   name <- names(fixed)
+  if (length(fixed) == 2L && setequal(name, c("threshold", "shape"))) {
+    return(c(check_fixed(fixed[1], unit), check_fixed(fixed[2], unit)))
+  }
   if (length(fixed) != 1L || is.null(name) || is.na(name) || length(fixed[[1]]) != 1L) {
     abort(
       "argument", "`fixed` must name one known value, as in `list(sd = 2)` or `list(shape = 3)`."
     )
   }
   value <- if (is.list(fixed)) fixed[[1]] else fixed
+  unit <- if (name != "shape") unit
   if (is.null(unit)) {
     check_unitless(value, "fixed")
   }

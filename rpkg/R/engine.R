@@ -13,6 +13,10 @@ engine_input <- function(spec) {
       engine_input(c(part, name = if (!is.null(part$batch_name)) as_utf8(part$batch_name)))
     })
   }
+  if (!is.null(spec$custom)) {
+    spec$callback <- family_callback(spec$custom)
+    spec$has_cdf <- !is.null(spec$custom$cdf)
+  }
   spec[is.na(match(names(spec), presentation))]
 }
 
@@ -24,10 +28,9 @@ engine <- function(task, spec, request = list(), threads = NULL) {
   if (!is.null(threads)) {
     threads <- check_whole(threads, "threads")
   }
-  if (!is.null(spec$custom)) {
-    spec$callback <- family_callback(spec$custom)
-    # A family of the user's own draws from R's generator.
-    if (!is.null(request$seed)) local_seed(request$seed)
+  # A family of the user's own draws from R's generator.
+  if (!is.null(spec$custom) && !is.null(request$seed)) {
+    local_seed(request$seed)
   }
   value <- .Call(wrap__call_engine, task, engine_input(spec), request, threads, poll)
   if (!is.null(the$bar) && is.null(the$span)) {

@@ -53,8 +53,7 @@ fit_measures <- function(spec) {
 
 # A line for one sample that plainly does not fit. It is found when printing, to keep calls fast.
 misfit_line <- function(spec) {
-  is_one_sample <- !is_discrete(spec) && is.null(c(spec$custom, spec$batch, spec$structure)) &&
-    !has_predictors(spec)
+  is_one_sample <- !is_discrete(spec) && has_envelope(spec) && !has_predictors(spec)
   if (is_one_sample &&
         tryCatch(engine("misfit", fit_alone(spec)), lrpredict_error = function(error) FALSE)) {
     paste0(

@@ -4,16 +4,13 @@ fleet_arguments <- c("horizon", "max_age", "in_service", "shipments", "cumulativ
 
 # `family` is NULL if the user gave none.
 describe_fleet <- function(x, family, extra, weights, fixed, censoring, na_rm) {
-  if (inherits(family, "lr_family")) {
-    abort(
-      "unsupported", "`family` is a custom family, which cannot model a fleet. Use a built-in one."
-    )
-  }
   shipments <- check_shipments(extra$shipments)
   spec <- if (is_model(x)) {
-    fleet_regression(x, family, extra$data, shipments, weights, na_rm)
+    fleet_regression(x, family, extra, shipments, weights, na_rm)
   } else {
-    check_unused(extra["data"], "field data with no formula", "Write `Surv(age, failed) ~ 1`.")
+    check_unused(
+      extra[c("data", "spread")], "field data with no formula", "Write `Surv(age, failed) ~ 1`."
+    )
     fleet_sample(x, family, extra, weights, na_rm)
   }
   if (!is.null(spec$fixed)) {
@@ -24,7 +21,7 @@ describe_fleet <- function(x, family, extra, weights, fixed, censoring, na_rm) {
   spec$censoring <- check_censoring(censoring)
   spec$max_age <- min(check_max_age(extra$max_age %||% Inf, spec$unit), spec$chart$max_age)
   spec$in_service <- check_in_service(extra$in_service, spec, if (is_model(x)) x)
-  spec <- by_unit(spec, extra[["id"]], is_fleet = TRUE)
+  spec <- by_unit(add_life_parts(spec, extra, x), extra[["id"]], is_fleet = TRUE)
   if (!is.null(shipments)) {
     spec$shipment_times <- in_unit(shipments[["time"]], spec$unit, "shipments$time")
     spec$shipment_units <- as_counts(as_numbers(shipments[["units"]], "shipments$units"))
@@ -48,17 +45,20 @@ fleet_sample <- function(x, family, extra, weights, na_rm) {
     check_unused(extra["in_service"], "a warranty chart", "End its warranty with `max_age`.")
     x$max_age <- min(x$max_age, check_cover(extra$max_age %||% Inf))
   }
-  c(add_weights(as_response(x), weights, na_rm), family = check_family(family %||% "weibull")$name)
+  spec <- add_weights(as_response(x), weights, na_rm)
+  family <- check_family(family %||% "weibull")
+  spec$family <- family$name
+  spec$custom <- family$custom
+  spec
 }
 
-fleet_regression <- function(x, family, data, shipments, weights, na_rm) {
+fleet_regression <- function(x, family, extra, shipments, weights, na_rm) {
   if (!inherits(x, c("formula", "survreg"))) {
     abort("unsupported", "`x` is ", shown(x), ". Give a `Surv()`, a formula or a `survreg()` fit.")
   }
   family <- family %||% if (inherits(x, "formula")) "weibull"
-  spec <- describe_regression(
-    x, family, list(data = data, newdata = shipments), weights, na_rm, TRUE
-  )
+  given <- list(data = extra$data, newdata = shipments, spread = extra[["spread"]])
+  spec <- describe_regression(x, family, given, weights, na_rm, TRUE)
   if (!is.null(shipments) && !all(spec$complete)) {
     abort(
       "data", "A predictor is missing in row ", which(!spec$complete)[1],
@@ -66,8 +66,11 @@ fleet_regression <- function(x, family, data, shipments, weights, na_rm) {
     )
   }
   if (is.null(shipments)) {
-    spec$new_design <- numeric()
-    spec$new_offset <- NULL
+    without_new_rows <- function(part) {
+      utils::modifyList(part, list(new_design = numeric(), new_offset = NULL))
+    }
+    spec$structure <- if (!is.null(spec$structure)) lapply(spec$structure, without_new_rows)
+    spec <- without_new_rows(spec)
   }
   spec[!names(spec) %in% c("complete", "labels")]
 }
@@ -87,11 +90,7 @@ check_in_service <- function(in_service, spec, fit) {
   if (is.null(in_service)) {
     return(NULL)
   }
-  flags <- as_numbers(in_service, "in_service", logical_ok = TRUE)
-  dropped <- if (inherits(fit, "survreg")) fit$na.action
-  if (length(dropped) && length(flags) == length(spec$lower) + length(dropped)) {
-    flags <- flags[-dropped]
-  }
+  flags <- without_dropped_rows(as_numbers(in_service, "in_service", logical_ok = TRUE), spec, fit)
   if (length(flags) == 1L) rep(flags, length(spec$lower)) else flags
 }
 

@@ -15,11 +15,7 @@ point_fields.lr_fleet <- function(spec) c("start", "horizon")
 # The life distribution, at the predictors of the first row.
 #' @export
 fitted_part.lr_fleet <- function(spec) {
-  if (!is.null(spec$design)) {
-    row <- which((spec$weights %||% 1) > 0)[1]
-    spec$new_design <- matrix(spec$design, ncol = spec$columns)[row, ]
-    spec$new_offset <- spec$offset[row]
-  }
+  spec <- at_row_of_data(spec, which((spec$weights %||% 1) > 0)[1])
   spec$kind <- "measurements"
   spec[c("horizon", "start", "max_age", "in_service", "shipment_times", "shipment_units")] <- NULL
   spec

@@ -65,6 +65,10 @@ check_families <- function(families) {
 suitable_families <- function(describe, extra) {
   is_given <- function(...) any(c(...) %in% names(extra))
   compared <- Filter(function(family) family$compared != "never", the$families)
+  asked <- c(
+    defective = isTRUE(extra[["defective"]]), modes = is_given("mode"), spread = is_given("spread")
+  )
+  compared <- compared[families_taking(names(which(asked)), compared)]
   if (is_given("horizon")) {
     return(families_taking("fleets", compared))
   }
@@ -87,10 +91,10 @@ continuous_families <- function(spec, compared) {
     censoring = !all(rows$exact), predictors = has_predictors(spec), age = !is.null(spec$age),
     late_entry = !is.null(spec$entry), batches = !is.null(spec$batch),
     random_effects = !is.null(part_of(spec, "effects")),
-    standard_errors = !is.null(part_of(spec, "errors")), spread = !is.null(part_of(spec, "spread")),
+    standard_errors = !is.null(part_of(spec, "errors")),
     series = !is.null(part_of(spec, "series"))
   )
-  is_large <- !any(used) && sum(rows$weight) >= large_sample
+  is_large <- !any(used) && is.null(spec$structure) && sum(rows$weight) >= large_sample
   suits <- function(family) {
     (is_positive || !family$positive) && (is_large || family$compared == "always")
   }

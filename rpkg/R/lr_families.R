@@ -5,10 +5,14 @@
 #'   and a logical column for each feature in the table below.
 #' @details
 #' A family can take these features of the data: `censoring`, `predictors`, the remaining life at an
-#' `age`, `late_entry`, `batches`, and `fleets` in [lr_failures()]. It can take these
+#' `age`, `late_entry`, and `fleets` in [lr_failures()]; `batches`, other `random_effects`,
+#' `standard_errors` and a `series` ([lr_batches]); a changing `spread`, and a `known_shape` for
+#' extremes ([lr_regression]); and a `defective` fraction or failure `modes` ([lr_censoring]).
+#'
+#' It can take these
 #' [targets][at_least()]: a `mean`, a `geometric_mean`, `plans`, and `quantiles`, which include
-#' tolerance bounds. Some pairs cannot be combined, such as batches and censoring. A family of
-#' [your own][lr_family()] takes plans and quantiles.
+#' tolerance bounds. A family of [your own][lr_family()] takes plans and quantiles, and with a
+#' `cdf` also censoring, an age, late entry and fleets.
 #'
 #' `r lrpredict:::features_table()`
 #' @examples
@@ -24,11 +28,14 @@ lr_families <- function() {
   features <- lapply(stats::setNames(nm = features), function(feature) {
     names(the$families) %in% families_taking(feature)
   })
+  fixed <- column("fixable")
+  has_two <- features$known_shape & fixed != "shape"
+  fixed[has_two] <- paste0(fixed[has_two], ", shape")
   # The columns of earlier versions keep their places.
   first <- c("censoring", "fleets", "predictors")
   data.frame(
     family = column("name"), aliases = column("aliases"), support = column("support"),
-    parameters = column("parameters"), fixed = column("fixable"), features[first[1:2]],
+    parameters = column("parameters"), fixed = fixed, features[first[1:2]],
     statistic = column("statistic"), pivot = column("pivot"), features[first[3]],
     features[setdiff(names(features), first)]
   )

@@ -15,10 +15,16 @@
 #' @param support The two ends of the range of values. `NULL` means positive values if the data are
 #'   positive and the density at their negatives is not finite, and otherwise all values.
 #' @param name A name for printing.
+#' @param cdf A function like `log_density` that returns the chance of at most each value. With it
+#'   the family takes censoring, late entry, `age`, [lr_failures()] and [lr_coverage()]. All its
+#'   bounds then come from the quantile statistic; see [lr_methods].
 #'
 #' @details The support must not depend on the parameters, and the density must be smooth in them.
-#'   The data must be one complete sample. If the statistic is not unimodal, the interval is the
-#'   hull of the region, with a warning.
+#'   It takes no predictors and no mean as target. Without a `cdf` the data must be complete, and if
+#'   the statistic is not unimodal, the interval spans the whole region, with a warning.
+#'
+#'   For censored data, a function given as `start` gets each failure, and each row of survivors
+#'   once, without their status. With few failures the default simulates, which takes seconds.
 #'
 #'   The functions run on R's own thread, some hundreds of times for each replicate, so try a small
 #'   `B` first. They draw from R's default generator, seeded for the call, whatever [RNGkind()] is.
@@ -43,7 +49,8 @@
 #' lr_predict(rivers, inverse_gaussian, B = 399, seed = 1)
 #' @export
 lr_family <- function(
-  log_density, random, start, vary, ..., lower = NULL, upper = NULL, support = NULL, name = "custom"
+  log_density, random, start, vary, ..., lower = NULL, upper = NULL, support = NULL,
+  name = "custom", cdf = NULL
 ) {
   check_dots(..., .formals = names(formals(lr_family)))
   absent <- c(
@@ -53,8 +60,8 @@ lr_family <- function(
   if (any(absent)) {
     abort("argument", "`", names(which(absent))[1], "` is missing. See `?lr_family`.")
   }
-  if (!is.function(log_density) || !is.function(random)) {
-    abort("argument", "`log_density` and `random` must be functions. See `?lr_family`.")
+  if (!all(vapply(list(log_density, random, cdf %||% random), is.function, NA))) {
+    abort("argument", "`log_density`, `random` and any `cdf` must be functions. See `?lr_family`.")
   }
   if (
     !is.null(support) &&
@@ -69,6 +76,7 @@ lr_family <- function(
     log_density = log_density, random = random, start = start, vary = vary, lower = lower,
     upper = upper, support = support, name = as_utf8(name)
   )
+  family$cdf <- cdf
   if (!is.function(start)) {
     parameter_setup(family, start)
   }
@@ -133,13 +141,15 @@ guess_ranges <- function(setup, support, x, log_density) {
   for (i in which(start > 0 & setup$lower == -Inf & setup$upper == Inf)) {
     if (!any(is_finite(x, replace(start, i, 0)))) setup$lower[i] <- 0
   }
-  setup$support <- support %||% c(if (all(x > 0) && !any(is_finite(-x, start))) 0 else -Inf, Inf)
+  # A unit may be censored at age 0.
+  is_positive_only <- function(x) length(x) && !any(is_finite(-x, start))
+  setup$support <- support %||% c(if (all(x >= 0) && is_positive_only(x[x > 0])) 0 else -Inf, Inf)
   setup
 }
 
 # The function through which the engine reaches a family: see `guarded()` for how it fails.
 family_callback <- function(family) {
-  log_density <- random <- names <- NULL
+  log_density <- random <- cdf <- names <- NULL
   checked <- function(values, count, task) {
     if (!is.numeric(values) || length(values) != count) {
       abort(
@@ -149,6 +159,15 @@ family_callback <- function(family) {
     }
     as.double(values)
   }
+  for_each_set <- function(f, x, parameters, task) {
+    sets <- matrix(parameters, length(names), dimnames = list(names, NULL))
+    values <- vector("list", ncol(sets))
+    for (i in seq_along(values)) {
+      values[[i]] <- f(x, sets[, i])
+    }
+    checked(values[[which.max(lengths(values) != length(x))]], length(x), task)
+    as.double(unlist(values, use.names = FALSE))
+  }
   tasks <- list(
     start = function(x, parameters) {
       setup <- parameter_setup(
@@ -157,17 +176,11 @@ family_callback <- function(family) {
       names <<- the$parameter_names <- names(setup$start)
       log_density <<- with_parameter_vector(family$log_density, names)
       random <<- with_parameter_vector(family$random, names)
+      cdf <<- if (!is.null(family$cdf)) with_parameter_vector(family$cdf, names)
       guess_ranges(setup, family$support, x, log_density)
     },
-    log_density = function(x, parameters) {
-      sets <- matrix(parameters, length(names), dimnames = list(names, NULL))
-      values <- vector("list", ncol(sets))
-      for (i in seq_along(values)) {
-        values[[i]] <- log_density(x, sets[, i])
-      }
-      checked(values[[which.max(lengths(values) != length(x))]], length(x), "log_density")
-      as.double(unlist(values, use.names = FALSE))
-    },
+    log_density = function(x, parameters) for_each_set(log_density, x, parameters, "log_density"),
+    cdf = function(x, parameters) for_each_set(cdf, x, parameters, "cdf"),
     random = function(x, parameters) {
       checked(random(x, stats::setNames(parameters, names)), x, "random")
     }

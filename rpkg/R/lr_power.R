@@ -12,7 +12,8 @@
 #'   `NULL` takes the result's seed, or else one from R's stream.
 #' @param threads As in [lr_predict()].
 #' @details Like the level, the power is a mean over samples of the same size, at the fitted
-#'   parameters. It is exact for complete normal and lognormal data and for pooled counts. A
+#'   parameters. It is exact for pooled counts, and for values, means and plans from complete,
+#'   independent normal or lognormal data. For `share_of()` and `quantile_of()` it is simulated. A
 #'   nonparametric bound has no distribution of its own, so its power is that for normal data.
 #' @return A data frame of class `lr_power`, with `shift` or `ratio`, `level`, `power` and its Monte
 #'   Carlo standard error `se`, after any columns that identify the prediction.

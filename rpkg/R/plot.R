@@ -1,13 +1,14 @@
 #' Plot a prediction
 #'
 #' @param x,object A result of [lr_predict()], [lr_failures()] or [lr_compare()].
-#' @param type What to draw. The default is `"band"` for a regression, `"fan"` for several horizons
-#'   or a chart, and otherwise `"statistic"`. Several groups or families are drawn side by side;
-#'   select one's rows for its own plots.
+#' @param type What to draw. The default is `"band"` for a regression, `"series"` for a series,
+#'   `"fan"` for several horizons or a chart, and otherwise `"statistic"`. Several groups or
+#'   families are drawn side by side; select one's rows for its own plots.
 #'   * `"statistic"`: the curve D(y) with its thresholds and the bounds, for the result's first
 #'     prediction. Subset the result to choose another.
 #'   * `"data"`: the data with the bounds.
 #'   * `"band"`: the intervals against a predictor, age or new size.
+#'   * `"series"`: a series in order of time, with the intervals ahead of it.
 #'   * `"fan"`: the intervals of [lr_failures()] against the horizon. For a warranty chart they
 #'     follow the past returns, seen and fitted.
 #'   * `"probability"`: probability paper, on which the fitted distribution is a straight line. Each
@@ -15,7 +16,7 @@
 #'     points outside are normal, and a run of them speaks against the family. Censored data are
 #'     placed by the Kaplan-Meier or Turnbull estimate. Each level of a factor and each `age` has
 #'     its own line, up to seven. Numeric predictors are removed by moving the data to one row's
-#'     values.
+#'     values. Each failure mode has its own line, and all together, or a defective fraction, bend.
 #'   * `"return"`: the value that is exceeded once in so many observations, such as the 100-year
 #'     level of yearly maxima, against that period. Its band joins the limits of `quantile_of()` at
 #'     each period alone. It is for the result's first prediction.
@@ -124,6 +125,8 @@ count_axis <- function(counts, spec) {
 value_axis <- function(bounds, spec, is_profile) {
   middle <- if (is_profile) spec$target$p else c(0.05, 0.95)
   span <- c(bounds, engine("quantiles", spec, list(at = middle)))
+  # Under a defective fraction all of those may be infinite.
+  span <- if (any(is.finite(span))) span else observations(spec)$value
   span <- range(span[is.finite(span) & (span > 0 | !is_positive(spec))])
   if (span[1] == span[2]) {
     span <- span * c(0.2, 5)

@@ -16,13 +16,17 @@ probability_scene <- function(spec) {
   }
   quantiles <- function(spec, at) engine("quantiles", spec, list(at = at))
   log <- is_positive(spec)
-  height <- function(p) (if (log) base::log else identity)(quantiles(spec, p))
+  # The paper is the family's own, on which a mixture bends.
+  paper <- without_life_parts(spec)
+  height <- function(p) (if (log) base::log else identity)(quantiles(paper, p))
   span <- stats::qlogis(
     range(seen[seen < 1], 0.05, if (max(seen) > 0.05) 0.5, if (length(ages)) 0.9)
   ) + c(-0.4, 0.4)
-  grid <- stats::plogis(seq(span[1], span[2], length.out = 60L))
+  grid <- stats::plogis(seq(span[1], span[2], length.out = 200L))
   curve <- function(spec, colour) {
-    list(layer("line", colour, x = quantiles(spec, grid), y = height(grid)))
+    x <- quantiles(spec, grid)
+    is_shown <- is.finite(x)
+    list(layer("line", colour, x = x[is_shown], y = height(grid)[is_shown]))
   }
   is_one <- length(groups) == 1L
   layers <- Map(function(group, points, colour) {
@@ -66,14 +70,17 @@ paper_title <- function(spec) {
   )
 }
 
-# Values within a batch stray together, which the envelope's samples would not.
-has_envelope <- function(spec) is.null(c(spec$custom, spec$batch, spec$structure))
+# The envelope's samples are independent, and come from a built-in family with one scale.
+has_envelope <- function(spec) is.null(c(spec$custom, spec[["batch"]])) && !is_standalone(spec)
 
 # The sets of rows that are drawn apart: each distinct row of predictors if they are few, or else
 # each level of a factor. Each has the analysis at its own first row.
 paper_groups <- function(spec) {
-  if (!has_predictors(spec) || !is.null(spec$structure)) {
-    return(list(list(spec = spec, is_moved = has_predictors(spec) || !is.null(part_of(spec, "errors")))))
+  if (!has_predictors(spec) || is_standalone(spec)) {
+    is_moved <- has_predictors(spec) || !is.null(part_of(spec, "errors"))
+    one_mode <- function(name) list(spec = of_one_mode(spec, name), label = name)
+    modes <- lapply(utils::head(mode_names(spec), most_curves - 1L), one_mode)
+    return(c(list(list(spec = spec, is_moved = is_moved, label = "all modes")), modes))
   }
   used <- rep_len((spec$weights %||% 1) > 0, length(spec$lower))
   count <- function(columns) if (length(columns)) length(unique(row_keys(columns)[used])) else Inf

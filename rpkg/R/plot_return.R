@@ -8,6 +8,9 @@ return_scene <- function(x, spec, request) {
   periods <- sort(unique(c(usual[usual <= max(min(longest, 1e4), own)], own)))
   request <- band_request(request, unique(x$level), spec)
   bands <- do.call(rbind, lapply(periods, return_levels, spec, request))
+  if (!any(is.finite(bands$estimate))) {
+    abort("unsupported", "Every return level is infinite. Use `type = \"probability\"`.")
+  }
   ends <- drawn_ends(bands, request$side)
   ribbon <- function(level) {
     at <- bands$level == level

@@ -13,7 +13,10 @@ series_scene <- function(x, spec, points, side) {
   order <- order(at)
   is_joined <- any(at != at[1])
   band <- function(i) {
-    layer(if (is_joined) "ribbon" else "range", "main", x = at[i], ymin = ends$low[i], ymax = ends$high[i])
+    layer(
+      if (is_joined) "ribbon" else "range", "main", x = at[i], ymin = ends$low[i],
+      ymax = ends$high[i]
+    )
   }
   # A line ends at each gap.
   runs <- unname(split(rows, cumsum(c(1, diff(rows$row) > 1))))

@@ -30,7 +30,10 @@ print.lr_prediction <- function(x, digits = NULL, ...) {
   if (grouped) {
     say(group_lines(x), "")
   } else if (!is.null(analysis)) {
-    say(headline(x, table, analysis), basis_line(analysis), misfit_line(analysis$spec), "")
+    say(
+      headline(x, table, analysis), basis_line(analysis), never_line(x, analysis),
+      misfit_line(analysis$spec), ""
+    )
   } else if (!is.null(unit_of_result(x)) && !has_unit_column(x)) {
     say(paste0("Unit: ", unit_of_result(x), "."), "")
   }

@@ -37,9 +37,9 @@ describe_regression <- function(x, family, extra, weights, na_rm, is_fleet = FAL
   if (family$is_count) {
     spec <- add_sizes(spec, family, extra)
   }
+  sides <- c(list(model[c("batch", "batch_labels")]), model$sides)
   others <- c(
-    model$frame[-1], size_column(spec, family),
-    structure_columns(c(list(model[c("batch", "batch_labels")]), model$sides), extra, length(spec$lower))
+    model$frame[-1], size_column(spec, family), structure_columns(sides, extra, length(spec$lower))
   )
   spec <- add_random_and_spread(spec, model, family, extra$newdata)
   spec <- add_weights(spec, model$weights, na_rm, others, name)

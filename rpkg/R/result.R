@@ -62,6 +62,9 @@ result_table <- function(analysis) {
     estimate = found$estimate, lower = found$lower, upper = found$upper,
     level = rep_len(level, rows), method = rep_len(found$method, rows), guarantee = found$guarantee
   )
+  for (mode in names(found[["by_mode"]])) {
+    table[[paste0("estimate_", mode)]] <- rep(found$by_mode[[mode]], each = length(level))
+  }
   if (!length(analysis$spec$labels)) {
     return(table)
   }

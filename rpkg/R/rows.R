@@ -37,7 +37,7 @@ at_points <- function(spec, points) {
     points <- cumsum(spec$complete)[points]
     spec$complete <- rep(TRUE, length(points))
   }
-  if (!is.null(spec$structure)) {
+  if (!is.null(spec$structure) && spec$kind != "fleet") {
     fields <- c("new_offset", "new_batch", "new_se", "ahead")
     spec$structure <- lapply(spec$structure, only_points, points, fields)
   }

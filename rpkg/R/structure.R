@@ -1,4 +1,4 @@
-# The structure of an analysis: random terms, `se`, `spread` and `correlation`.
+# The structure of an analysis: random terms, `se`, `spread` and `correlation`. See also `lives.R`.
 #
 # `spec$structure` is a list of parts, each with a `role`. A part has the same fields as an analysis
 # has for its own design and batch, so the same code narrows it to some points or gives it new rows.
@@ -10,7 +10,9 @@ far_ahead <- 1e6
 
 # Whether the quantile statistic is the only one that the analysis has.
 is_standalone <- function(spec) {
-  !is.null(spec$structure) || !is.null(spec[["batch"]]) && is_on_means(spec)
+  is_extreme <- is.null(spec$custom) && spec$family %in% families_taking("known_shape")
+  !is.null(c(spec$structure, spec$custom$cdf)) || !is.null(spec[["batch"]]) && is_on_means(spec) ||
+    is_extreme && (has_predictors(spec) || "shape" %in% names(spec$fixed))
 }
 
 part_of <- function(spec, role) Find(function(part) part$role == role, spec$structure)
@@ -61,7 +63,9 @@ spread_model <- function(spread, model, data) {
   }
   if (is.null(model$is_formula)) {
     # A fit brings the variables that its own terms use.
-    data <- c(lapply(model$variables, take_rows, model$rows), if (is.null(model$is_blank)) model$frame)
+    data <- c(
+      lapply(model$variables, take_rows, model$rows), if (is.null(model$is_blank)) model$frame
+    )
     for (name in setdiff(variables_in(spread[[2]]), c(names(data), "pi"))) {
       abort(
         "data", "`spread` uses `", name, "`, which the fit has not kept. Pass the formula and ",
@@ -127,7 +131,8 @@ with_common_rows <- function(spec, newdata, scope) {
   spec <- narrowed(spec)
   labels <- do.call(c, lapply(c(list(spec), parts), `[[`, "labels"))
   spec$labels <- as.list(labels)[unique(names(labels))]
-  spec$structure <- if (length(parts)) lapply(parts, function(part) part[!names(part) %in% c("complete", "labels")])
+  without_rows <- function(part) part[!names(part) %in% c("complete", "labels")]
+  spec$structure <- if (length(parts)) lapply(parts, without_rows)
   spec
 }
 
@@ -150,7 +155,9 @@ add_point_values <- function(spec, values, argument, is_label) {
   }
   rows <- max(length(values), length(spec$complete))
   part <- length(spec$structure)
-  spec$structure[[part]][[argument]] <- per_new_row(values, spec$complete %||% rep(TRUE, rows), argument)
+  spec$structure[[part]][[argument]] <- per_new_row(
+    values, spec$complete %||% rep(TRUE, rows), argument
+  )
   if (is_label) {
     spec$labels[[argument]] <- rep_len(values, rows)
   }
@@ -177,15 +184,16 @@ add_series <- function(spec, extra, x) {
   }
   if (is_model(x) && !inherits(x, "formula") && !is.null(spec$dropped)) {
     abort(
-      "unsupported", "The fit dropped rows with missing values, so the gaps in its series are lost. ",
-      "Pass the formula and `data`, with `na.rm = TRUE`."
+      "unsupported", "The fit dropped rows with missing values, so the gaps in its series are ",
+      "lost. Pass the formula and `data`, with `na.rm = TRUE`."
     )
   }
   if (!is.null(spec$target[["p"]])) {
     check_unused(extra["ahead"], "a share or a quantile, which is that of the whole series")
   }
   times <- if (stats::is.ts(x)) c(stats::tsp(x)[1], stats::deltat(x))
-  spec$structure <- c(spec$structure, list(c(list(role = "series"), if (!is.null(times)) list(times = times))))
+  part <- c(list(role = "series"), if (!is.null(times)) list(times = times))
+  spec$structure <- c(spec$structure, list(part))
   ahead <- check_numbers(extra[["ahead"]] %||% seq_along(spec$complete %||% TRUE), "ahead")
   add_point_values(spec, ahead, "ahead", is.null(spec$target[["p"]]))
 }

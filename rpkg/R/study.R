@@ -52,7 +52,7 @@ study_cells <- function(family, params, n, extra) {
   if (!is.null(family$custom)) {
     abort(
       "unsupported",
-      "Coverage is simulated only for built-in families. For your own, loop over `random`."
+      "`params` is only for built-in families. Give your own a `cdf`, and pass a result of it."
     )
   }
   kind <- if (family$is_count) {

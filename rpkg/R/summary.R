@@ -4,7 +4,7 @@ fitted_parameters <- function(analysis) {
   found <- analysis$found
   coefficients <- found$coefficients
   if (length(coefficients)) {
-    names(coefficients) <- analysis$spec$terms %||% found$coefficient_names
+    names(coefficients) <- found$coefficient_names %||% analysis$spec$terms
   }
   c(coefficients, stats::setNames(found$parameters, found$parameter_names))
 }
@@ -27,7 +27,7 @@ summary.lr_prediction <- function(object, ...) {
   errors <- standard_errors(analysis)
   said <- c(
     headline(object, shown_table(table, errors, NULL), analysis), basis_line(analysis),
-    misfit_line(spec)
+    never_line(object, analysis), misfit_line(spec)
   )
   if (estimate_misleads(object, analysis)) {
     said <- c(said, "`estimate` is the median of one value, not of this target.")
@@ -80,9 +80,8 @@ print.summary.lr_prediction <- function(x, digits = NULL, ...) {
   print(shown_table(x$table, x$table, digits), digits = digits %||% usual_digits(), ...)
   digits <- digits %||% usual_digits()
   if (length(x$parameters)) {
-    say(
-      "", paste0("Fitted parameters", if (length(x$fixed)) paste0(" (", x$fixed, " is fixed)"), ":")
-    )
+    fixed <- paste(paste(x$fixed, collapse = " and "), if (length(x$fixed) > 1L) "are" else "is")
+    say("", paste0("Fitted parameters", if (length(x$fixed)) paste0(" (", fixed, " fixed)"), ":"))
     print(x$parameters, digits = digits)
   }
   say(

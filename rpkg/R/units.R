@@ -46,7 +46,9 @@ check_id <- function(id, spec) {
 }
 
 has_same_predictors <- function(spec, rows, others) {
-  columns <- cbind(matrix(spec$design %||% 0, length(spec$lower)), spec$offset, spec$batch)
+  of_part <- function(part) c(part$design, part$offset, part[["batch"]])
+  columns <- unlist(lapply(c(list(spec), spec$structure), of_part))
+  columns <- matrix(columns %||% 0, length(spec$lower))
   rowSums(columns[rows, , drop = FALSE] != columns[others, , drop = FALSE]) == 0
 }
 

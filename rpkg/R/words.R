@@ -75,9 +75,10 @@ basis_line <- function(analysis) {
     units_where(spec, spec$upper == Inf & spec$in_service == 0, "no longer in service"),
     if (!is.null(spec$dropped)) paste(counted(spec$dropped, "missing value"), "dropped")
   )
+  is_regression <- has_predictors(spec[names(spec) != "structure"])
   paste0(
     "Based on the ", spec$family,
-    if (!has_predictors(spec[names(spec) != "structure"])) " family" else paste(" regression of", spec$response), " and ",
+    if (is_regression) paste(" regression of", spec$response) else " family", " and ",
     counted(sample_sizes(spec)[["units"]], "observation"),
     batch_counts(spec), structure_words(spec),
     if (length(notes)) paste0(" (", toString(notes), ")"), ".", scheme_assumed(analysis),
@@ -111,7 +112,9 @@ structure_words <- function(spec) {
     if (any(slopes != "(Intercept)")) "random slopes",
     if (!is.null(part_of(spec, "errors"))) "known standard errors",
     if (!is.null(spread)) paste("a spread that follows", sub("^[^~]*~ *", "", spread$formula)),
-    if (!is.null(part_of(spec, "series"))) "AR(1) correlation"
+    if (!is.null(part_of(spec, "series"))) "AR(1) correlation",
+    if (!is.null(part_of(spec, "defective"))) "a defective fraction",
+    if (!is.null(part_of(spec, "modes"))) counted(length(mode_names(spec)), "failure mode")
   )
   if (length(words)) paste0(", with ", paste(words, collapse = " and "))
 }

@@ -23,10 +23,12 @@ impl<'a> Measurements<'a> {
         Self { each, ..self }
     }
 
-    /// Takes the parameter of this `name` as known.
+    /// Takes the parameter of this `name` as known. For the GPD, call it twice to give both the
+    /// threshold and the shape.
     #[must_use]
     pub fn fixed(self, name: &'a str, value: f64) -> Self {
-        Self { fixed: Some((name, value)), ..self }
+        let also_fixed = self.fixed.filter(|&(known, _)| known != name).or(self.also_fixed);
+        Self { fixed: Some((name, value)), also_fixed, ..self }
     }
 
     /// Uses this order statistic, counted from the end, for the nonparametric family.
@@ -121,6 +123,12 @@ impl<'a> Fleet<'a> {
     #[must_use]
     pub fn in_service(self, in_service: &'a [bool]) -> Self {
         Self { in_service: None, is_in_service: Some(in_service), ..self }
+    }
+
+    /// Adds a defective fraction, failure modes or a changing spread.
+    #[must_use]
+    pub fn structure(self, structure: Structure<'a>) -> Self {
+        Self { structure, ..self }
     }
 
     /// Adds units that enter service during the forecast.

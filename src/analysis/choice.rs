@@ -8,7 +8,7 @@ use crate::calibration::model::{Circumstance, QuantileStatistic};
 use crate::calibration::offer::{Answer, inapplicable};
 use crate::calibration::{Offer, Question, by_profile};
 use crate::error::{Result, refuse};
-use crate::profile::Fitted;
+use crate::profile::{Fitted, Support};
 use crate::request::Method;
 
 /// `modified` needs a fit that is this many standard errors from any bound of its parameters.
@@ -140,19 +140,34 @@ pub fn choose<'a>(
 }
 
 /// The same for a model that has the quantile statistic alone. It gives the method and the reason.
-pub fn choose_alone(fitted: &Fitted, question: Question) -> Result<(Method, String)> {
+/// `may_be_simpler` says that the data do not rule out a model on its bound.
+pub fn choose_alone(
+    fitted: &Fitted,
+    may_be_simpler: bool,
+    question: Question,
+) -> Result<(Method, String)> {
     use Method::*;
     const ALONE: &str = "This model has only the quantile statistic";
     if !question.is_by_tails() && question.plan.share.is_none() {
         refuse!(Unsupported, "{ALONE}, which does not take `equal_tails = FALSE`. Leave that out.");
     }
     let is_dependent = fitted.model.has_dependent_values();
-    let own: &[Method] =
-        if is_dependent { &[Constrained] } else { &[Modified, Constrained, Limit, Plugin] };
+    let own: &[Method] = match fitted.model.support(0) {
+        _ if is_dependent => &[Constrained],
+        Support::Counts { .. } => &[Modified, Constrained, Limit],
+        Support::Line => &[Modified, Constrained, Limit, Plugin],
+    };
     Ok(match question.request.method {
         Auto if is_dependent => (
             Constrained,
             "The values of this plan depend on one another, so it is simulated.".into(),
+        ),
+        Auto if may_be_simpler => (
+            if Simulated::is_affordable(fitted) { Constrained } else { Modified },
+            format!(
+                "{ALONE}. The data do not rule out that every unit can fail, so the bounds also \
+                 hold those of that model."
+            ),
         ),
         Auto => {
             let (method, words) = modified_or_constrained(fitted, question)?;

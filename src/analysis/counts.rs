@@ -6,7 +6,7 @@ use crate::calibration::Question;
 use crate::calibration::model::Circumstance;
 use crate::data_checks::dispersion::overdispersion;
 use crate::error::{Result, refuse, show};
-use crate::family::{Family, Feature};
+use crate::family::{Family, Feature, Source};
 use crate::likelihood::count::{CountLaw, FittedRow, Rate};
 use crate::likelihood::glm::Case;
 use crate::prediction::Prediction;
@@ -187,7 +187,7 @@ impl<'a> Counts<'a> {
             Target::Share(_) | Target::Quantile(_) => Feature::Quantiles,
             _ => Feature::Plans,
         };
-        feature.check(Some(self.family))?;
+        feature.check(Source::Registry(self.family))?;
         self.target.plan()
     }
 

@@ -2,6 +2,7 @@
 
 use super::measurements::Measurements;
 use super::size::{MANY_ROWS, is_large};
+use super::standalone::Standalone;
 use super::{CountQuestion, count_statistic, paired};
 use crate::calibration::model::Circumstance;
 use crate::calibration::offer::Answer;
@@ -9,8 +10,8 @@ use crate::calibration::{Question, Report};
 use crate::data_checks::cover::past_cover;
 use crate::data_checks::lack_of_fit::lack_of_fit;
 use crate::data_checks::rounding::{ambiguous_stop, tied_ages};
-use crate::error::{Result, refuse, show};
-use crate::family::{Family, Feature, Poisson};
+use crate::error::{Error, Result, refuse, show};
+use crate::family::{Family, Feature, Poisson, Source};
 use crate::likelihood::fitter::Shape;
 use crate::numeric::ends::Ends;
 use crate::numeric::standard::{Scaled, Standard};
@@ -22,9 +23,11 @@ use crate::sample::axis::Axis;
 use crate::sample::regression::{Link, PickedRows, Regression};
 use crate::sample::scheme::Censoring;
 use crate::sample::{MAX_COUNT, MAX_OBSERVATIONS, Sample, Tally};
+use crate::statistic::custom::CustomFamily;
 use crate::statistic::fleet::FleetModel;
 use crate::statistic::no_failure_fleet::NoFailureFleet;
 use crate::statistic::{Discrete, Estimates, Problem};
+use crate::structure::Structure;
 use crate::targets::Plan;
 use crate::warning::Warning;
 
@@ -46,7 +49,7 @@ use crate::warning::Warning;
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Fleet<'a> {
-    pub(crate) family: &'static Family,
+    pub(crate) source: Source<'a>,
     /// Ages at failure, and the present ages of survivors.
     pub sample: Sample<'a>,
     /// How far ahead to count failures, with one prediction for each.
@@ -66,13 +69,25 @@ pub struct Fleet<'a> {
     pub shipments: Shipments<'a>,
     /// Covariates, whose new rows are those of the shipments. The bound is on the total.
     pub regression: Option<Regression<'a>>,
+    /// A defective fraction, failure modes or a changing spread. Default: none.
+    pub structure: Structure<'a>,
 }
 
 impl<'a> Fleet<'a> {
     /// The analysis of `sample` under a life distribution; see [`Family::models_fleets`].
     pub fn new(family: &'static Family, sample: Sample<'a>, horizons: &'a [f64]) -> Self {
+        Self::with_source(Source::Registry(family), sample, horizons)
+    }
+
+    /// The same under a family of your own, which must have a cdf.
+    pub fn custom(family: &'a dyn CustomFamily, sample: Sample<'a>, horizons: &'a [f64]) -> Self {
+        Self::with_source(Source::Custom(family), sample, horizons)
+    }
+
+    fn with_source(source: Source<'a>, sample: Sample<'a>, horizons: &'a [f64]) -> Self {
         Self {
-            family,
+            source,
+            structure: Structure::default(),
             sample,
             horizons,
             max_age: f64::INFINITY,
@@ -93,6 +108,9 @@ impl<'a> Fleet<'a> {
         if self.is_idle() {
             return Ok(Prediction::assemble(None, Estimates::default(), self.nothing(request)?));
         }
+        if let Some(alone) = self.standalone(request.side)? {
+            return self.predict_alone(&alone, request, &tally);
+        }
         if let Some(model) = self.without_failures(request, tally)? {
             return Ok(Prediction::assemble(
                 None,
@@ -104,22 +122,57 @@ impl<'a> Fleet<'a> {
         let ridge = self.ridge_warning(&model, &tally)?;
         let mut answer = self.answer(&model, request, &tally)?;
         for group in Self::guarding_groups(&model, request) {
-            let floors = self.answer(&group, &by_default(request), &tally)?.intervals;
+            let floors = self.answer(&group, &request.by_default(), &tally)?.intervals;
             answer
                 .intervals
                 .iter_mut()
                 .zip(floors)
                 .for_each(|(own, floor)| own.upper = own.upper.max(floor.upper));
         }
-        let mut prediction = Prediction::assemble(Some(self.family), model.estimates(), answer);
+        let mut prediction = Prediction::assemble(Some(self.family()), model.estimates(), answer);
         prediction.censoring = self.censoring.resolve(&tally)?;
         let warnings = [
             self.regression.and_then(|design| design.aliased(&prediction.coefficients)),
             ambiguous_stop(self.sample, &tally, self.censoring, prediction.method),
             tied_ages(self.sample, &tally),
             ridge,
-            past_cover(&model.rows, &model.simulator, self.max_age)
-                .or_else(|| lack_of_fit(&model.rows, &model.simulator)),
+        ];
+        prediction.warnings.extend(warnings.into_iter().flatten());
+        prediction.warnings.extend(self.misfits(&model, request, tally)?);
+        Ok(prediction)
+    }
+
+    /// Survivors that were not observed past their warranty would explain any other misfit.
+    fn misfits(&self, model: &FleetModel, request: &Request, tally: Tally) -> Result<Vec<Warning>> {
+        if let Some(warning) = past_cover(&model.rows, &model.simulator, self.max_age) {
+            return Ok(vec![warning]);
+        }
+        let mut found = Vec::from_iter(lack_of_fit(&model.rows, &model.simulator));
+        Ok(found)
+    }
+
+    fn predict_alone(
+        &self,
+        alone: &Standalone,
+        request: &Request,
+        tally: &Tally,
+    ) -> Result<Prediction> {
+        let needs_plain = self.source.family().is_some()
+            && (self.max_age.is_finite()
+                || (tally.late == tally.units && !self.shipments.times.is_empty()));
+        let plain = match needs_plain.then(|| self.model_with(*tally)).transpose() {
+            Err(Error::NoFit(_)) => None,
+            model => model?,
+        };
+        let ridge = plain.as_ref().map_or(Ok(None), |plain| self.ridge_warning(plain, tally))?;
+        let mut prediction = alone.predict(Question::new(request, &Plan::single()))?;
+        self.order_by_horizon(&mut prediction.intervals, request.levels.len());
+        prediction.censoring = Censoring::Time.resolve(tally)?;
+        let warnings = [
+            self.covariates().and_then(|design| design.aliased(&prediction.coefficients)),
+            tied_ages(self.sample, tally),
+            ridge,
+            plain.and_then(|plain| past_cover(&plain.rows, &plain.simulator, self.max_age)),
         ];
         prediction.warnings.extend(warnings.into_iter().flatten());
         Ok(prediction)
@@ -128,6 +181,9 @@ impl<'a> Fleet<'a> {
     /// The signed statistic ζ at each count `y`. With several horizons, give one `y`, or one for
     /// each.
     pub fn statistic(&self, y: &[f64]) -> Result<Vec<f64>> {
+        if let Some(alone) = self.standalone(Side::EqualTails)? {
+            return alone.statistic(Question::new(&Request::default(), &Plan::single()), y);
+        }
         match self.without_failures(&Request::default(), self.tally()?)? {
             Some(model) => count_statistic(&model, y),
             None => count_statistic(&self.model()?, y),
@@ -139,6 +195,9 @@ impl<'a> Fleet<'a> {
     pub fn p_values(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
         request.check()?;
         let (tally, plan) = (self.tally()?, Plan::single());
+        if let Some(alone) = self.standalone(request.side)? {
+            return alone.p_values(Question::new(request, &plan), y);
+        }
         if let Some(model) = self.without_failures(request, tally)? {
             return self.question(&model, request, &plan, &tally).p_values(y);
         }
@@ -149,7 +208,7 @@ impl<'a> Fleet<'a> {
             let possible =
                 Vec::from_iter(y.iter().enumerate().map(|(at, y)| y.min(group.most(point(at)))));
             let floors =
-                self.question(&group, &by_default(request), &plan, &tally).p_values(&possible)?;
+                self.question(&group, &request.by_default(), &plan, &tally).p_values(&possible)?;
             for (at, floor) in
                 floors.into_iter().enumerate().filter(|&(at, _)| y[at] == possible[at])
             {
@@ -166,6 +225,9 @@ impl<'a> Fleet<'a> {
     pub fn inverted_statistic(&self, request: &Request, y: &[f64]) -> Result<Vec<f64>> {
         request.check()?;
         let (tally, plan) = (self.tally()?, Plan::single());
+        if let Some(alone) = self.standalone(request.side)? {
+            return alone.statistic(Question::new(request, &plan), y);
+        }
         match self.without_failures(request, tally)? {
             Some(model) => count_statistic(&model, y),
             None => self.question(&self.model()?, request, &plan, &tally).inverted_statistic(y),
@@ -180,7 +242,7 @@ impl<'a> Fleet<'a> {
         }
         let Self { fixed, regression, .. } = *self;
         let lives =
-            Measurements { fixed, regression, ..Measurements::new(self.family, self.sample) };
+            Measurements { fixed, regression, ..Measurements::new(self.family(), self.sample) };
         lives.check_ridge(tally, &model.estimates())?;
         lives.ridge_warning(tally, &model.estimates())
     }
@@ -208,7 +270,7 @@ impl<'a> Fleet<'a> {
             && self.at_risk().is_none()
             && self.starts.len() + self.shipments.times.len() == 0
             && tally.late == 0.0
-            && matches!(self.family.shape_given(None), Some(Shape::Known(_)));
+            && matches!(self.family().shape_given(None), Some(Shape::Known(_)));
         let mut circumstances = vec![Circumstance::Fleet];
         if !is_plain {
             circumstances.push(Circumstance::DetailedFleet);
@@ -220,22 +282,20 @@ impl<'a> Fleet<'a> {
 
     fn answer(&self, model: &dyn Discrete, request: &Request, tally: &Tally) -> Result<Answer> {
         let mut answer = self.question(model, request, &Plan::single(), tally).answer()?;
-        if self.starts.is_empty() {
-            self.order_by_horizon(&mut answer.intervals, request.levels.len());
-        }
+        self.order_by_horizon(&mut answer.intervals, request.levels.len());
         Ok(answer)
     }
 
     /// The model of data with no failure, if these are such and it can answer the `request`.
     fn without_failures(&self, request: &Request, tally: Tally) -> Result<Option<NoFailureFleet>> {
-        let fixed = self.family.check_fixed(self.fixed)?;
+        let fixed = self.family().check_fixed(self.fixed)?;
         let is_power =
-            self.family.shape_given(None) == Some(Shape::Known(Standard::SmallestExtreme));
+            self.family().shape_given(None) == Some(Shape::Known(Standard::SmallestExtreme));
         let applies = tally.survivors == tally.units
             && tally.greatest > 0.0
             && is_power
             && self.covariates().is_none();
-        let Some(scale) = self.family.known_scale(fixed).filter(|_| applies) else {
+        let Some(scale) = self.family().known_scale(fixed).filter(|_| applies) else {
             return Ok(None);
         };
         if !matches!(request.method, Method::Auto | Method::Conditional)
@@ -300,6 +360,9 @@ impl<'a> Fleet<'a> {
 
     /// A cumulative count cannot fall. Where simulation noise makes a bound fall, this widens it.
     fn order_by_horizon(&self, intervals: &mut [Interval], levels: usize) {
+        if !self.starts.is_empty() {
+            return;
+        }
         let mut order: Vec<usize> = (0..self.horizons.len()).collect();
         order.sort_by(|&a, &b| self.horizons[a].total_cmp(&self.horizons[b]));
         for level in 0..levels {
@@ -352,7 +415,9 @@ impl<'a> Fleet<'a> {
 
     /// Checks all but the data.
     pub(crate) fn check(&self) -> Result<()> {
-        Feature::Fleets.check(Some(self.family))?;
+        let predictors = self.covariates().map(|_| Feature::Predictors);
+        let used = [Feature::Fleets, Feature::Censoring].into_iter().chain(predictors);
+        Feature::check_all(&Vec::from_iter(used.chain(self.structure.features())), self.source)?;
         if self.horizons.is_empty() {
             refuse!(Argument, "`horizon` is empty. Give the time ahead, in the units of `x`.");
         }
@@ -388,9 +453,9 @@ impl<'a> Fleet<'a> {
     }
 
     /// Checks everything.
-    fn tally(&self) -> Result<Tally> {
+    pub(super) fn tally(&self) -> Result<Tally> {
         self.check()?;
-        let tally = self.sample.tally(Some(self.family.name()))?;
+        let tally = self.sample.tally(Some(self.source.name()))?;
         if let Some(flags) = self.at_risk() {
             if flags.rows() != self.sample.len() {
                 refuse!(
@@ -422,7 +487,7 @@ impl<'a> Fleet<'a> {
                 show(tally.units)
             );
         }
-        self.family.check_fixed(self.fixed)?;
+        self.checked_fixed()?;
         self.censoring.stops_at_failure(&tally).map(|_| tally)
     }
 
@@ -431,49 +496,69 @@ impl<'a> Fleet<'a> {
     }
 
     fn model_with(&self, tally: Tally) -> Result<FleetModel> {
-        let (fixed, used) =
-            (self.family.check_fixed(self.fixed)?, self.sample.rows().map(|row| row.position));
+        self.with_problem(tally, |problem| {
+            let scale = self.family().known_scale(problem.fixed);
+            let Some(shape) = self.family().shape_given(scale) else {
+                unreachable!("`check` refuses other families")
+            };
+            FleetModel::fit(problem, shape, scale, &self.forecast())
+        })
+    }
+
+    /// Checks some `covariates`, whose new rows are the shipments'. With no shipments, it gives a
+    /// row of the data to stand in for those.
+    pub(super) fn stand_in(&self, covariates: &Regression) -> Result<Option<PickedRows>> {
+        let used = self.sample.rows().map(|row| row.position);
+        covariates.check_data(self.sample.len(), used.clone())?;
+        if self.shipments.times.is_empty() {
+            let first = Vec::from_iter(used.take(1));
+            return Ok(Some(PickedRows::new(covariates.data, self.sample.len(), &first)));
+        }
+        if covariates.points() != self.shipments.times.len() {
+            refuse!(
+                Argument,
+                "`shipments` must have the predictors of each shipment. Add their columns."
+            );
+        }
+        Ok(None)
+    }
+
+    /// What `fit` makes of the checked lives.
+    pub(super) fn with_problem<T>(
+        &self,
+        tally: Tally,
+        fit: impl FnOnce(&Problem) -> Result<T>,
+    ) -> Result<T> {
         let stand_in;
         let mut regression = self.covariates().copied();
         if let Some(regression) = &mut regression {
             if regression.link.is_some_and(|link| link != Link::Log) {
                 refuse!(Unsupported, "A fleet's model is linear in log life. Leave `link` out.");
             }
-            regression.check_data(self.sample.len(), used.clone())?;
-            if self.shipments.times.is_empty() {
-                stand_in = PickedRows::new(
-                    regression.data,
-                    self.sample.len(),
-                    &Vec::from_iter(used.take(1)),
-                );
-                regression.new = stand_in.design();
-            } else if regression.points() != self.shipments.times.len() {
-                refuse!(
-                    Argument,
-                    "`shipments` must have the predictors of each shipment. Add their columns."
-                );
-            }
+            stand_in = self.stand_in(regression)?;
+            regression.new = stand_in.as_ref().map_or(regression.new, PickedRows::design);
             regression.check_new()?;
         }
-        let stops_at_failure = self.censoring.stops_at_failure(&tally)?;
-        let problem = Problem {
+        fit(&Problem {
             sample: self.sample,
             tally,
             log: true,
-            fixed,
+            fixed: self.checked_fixed()?,
             averaged: 1.0,
             regression: regression.as_ref(),
             ages: &[],
-            stops_at_failure,
-        };
-        let scale = self.family.known_scale(fixed);
-        let Some(shape) = self.family.shape_given(scale) else {
-            unreachable!("`check` refuses other families")
-        };
-        FleetModel::fit(&problem, shape, scale, &self.forecast())
+            stops_at_failure: self.censoring.stops_at_failure(&tally)?,
+        })
     }
-}
 
-fn by_default(request: &Request) -> Request {
-    Request { method: Method::Auto, ..request.clone() }
+    fn checked_fixed(&self) -> Result<Option<f64>> {
+        self.source.check_fixed(self.fixed)
+    }
+
+    /// The built-in family of an analysis that has the paper's statistic.
+    pub(crate) fn family(&self) -> &'static Family {
+        self.source
+            .family()
+            .unwrap_or_else(|| unreachable!("a custom fleet has a model of its own"))
+    }
 }

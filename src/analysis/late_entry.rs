@@ -4,7 +4,7 @@
 //! failed earlier can then fit as well as any: the likelihood has a ridge.
 
 use super::measurements::Measurements;
-use crate::error::{Error, Result, refuse, show};
+use crate::error::{Error, Result, show};
 use crate::likelihood::gamma_link::GammaLink;
 use crate::numeric::law::Law;
 use crate::numeric::standard::Scaled;
@@ -12,6 +12,7 @@ use crate::request::{Method, Request, Side};
 use crate::sample::regression::{PickedRows, Regression};
 use crate::sample::{Row, Tally};
 use crate::statistic::Estimates;
+use crate::structure::Structure;
 use crate::targets::Target;
 use crate::warning::Warning;
 
@@ -21,7 +22,42 @@ const LEAST_SURVIVAL: f64 = 1e-6;
 const LEVEL: f64 = 0.95;
 const MOST_UNSEEN: f64 = 0.99;
 
+fn on_ridge(earliest: &Row) -> Error {
+    Error::NoFit(format!(
+        "The data do not determine the distribution below their entry ages: in the best fit almost \
+         no unit lives to be entered. Predict for a unit that has reached an `age` of {} or more, \
+         give a known shape in `fixed`, or add units that were seen from the start.",
+        show(earliest.entry)
+    ))
+}
+
 impl Measurements<'_> {
+    /// Both checks, for a model that has the quantile statistic alone. It can say no more of early
+    /// life than its family does without the structure.
+    pub(super) fn standalone_ridge(&self, tally: &Tally) -> Result<Option<Warning>> {
+        let earliest = self.sample.rows().min_by(|a, b| a.entry.total_cmp(&b.entry));
+        let is_unseen = |row: &Row| {
+            let is_younger = self.ages.is_empty() || self.ages.iter().any(|&age| age < row.entry);
+            tally.late == tally.units && is_younger
+        };
+        let Some(row) = earliest.filter(is_unseen) else { return Ok(None) };
+        let plain = Measurements {
+            target: Target::Next,
+            ages: &[],
+            ..self.structure(Structure::default())
+        };
+        if self.family().is_some() {
+            let estimates = plain.model()?.estimates();
+            return plain
+                .check_ridge(tally, &estimates)
+                .and(plain.ridge_warning(tally, &estimates));
+        }
+        match plain.fitted_quantiles(&[1.0 - LEAST_SURVIVAL])?[0] < row.entry {
+            true => Err(on_ridge(&row)),
+            false => plain.unseen_warning(&row),
+        }
+    }
+
     /// The row that the fit finds likeliest to reach its entry age, with the log of that chance. It
     /// is `None` if a ridge cannot matter: the shape is known, some unit was seen from the start,
     /// or every prediction is for a unit past that age.
@@ -54,14 +90,7 @@ impl Measurements<'_> {
     /// Refuses a fit that has run along the ridge.
     pub(crate) fn check_ridge(&self, tally: &Tally, estimates: &Estimates) -> Result<()> {
         match self.earliest_entry(tally, estimates)? {
-            Some((row, ln_chance)) if ln_chance < LEAST_SURVIVAL.ln() => refuse!(
-                NoFit,
-                "The data do not determine the distribution below their entry ages: in the best \
-                 fit almost no unit lives to be entered. Predict for a unit that has reached an \
-                 `age` of {} or more, give a known shape in `fixed`, or add units that were seen \
-                 from the start.",
-                show(row.entry)
-            ),
+            Some((row, ln_chance)) if ln_chance < LEAST_SURVIVAL.ln() => Err(on_ridge(&row)),
             _ => Ok(()),
         }
     }
@@ -72,7 +101,12 @@ impl Measurements<'_> {
         tally: &Tally,
         estimates: &Estimates,
     ) -> Result<Option<Warning>> {
-        let Some((row, _)) = self.earliest_entry(tally, estimates)? else { return Ok(None) };
+        self.earliest_entry(tally, estimates)?
+            .map_or(Ok(None), |(row, _)| self.unseen_warning(&row))
+    }
+
+    /// The same, given the earliest `row`.
+    fn unseen_warning(&self, row: &Row) -> Result<Option<Warning>> {
         let new = self
             .regression
             .map(|all| PickedRows::new(all.data, self.sample.len(), &[row.position]));

@@ -4,24 +4,18 @@ use super::choice::{self, Chosen};
 use super::nonparametric::{self, Nonparametric, RankedData};
 use super::repeats::once_each;
 use super::size::{is_large, is_large_censored};
-use super::standalone::Standalone;
 use super::{for_each_value, paired, quantile};
 use crate::calibration::Question;
 use crate::calibration::model::Circumstance;
 use crate::calibration::offer::Answer;
-use crate::data_checks::extrapolation::extrapolation;
-use crate::data_checks::nondetects;
-use crate::data_checks::residuals::Residuals;
-use crate::data_checks::rounding::ambiguous_stop;
 use crate::error::{Error, Result, refuse, show};
-use crate::family::{Family, Feature, Kind};
+use crate::family::{Family, Feature, Kind, Source};
 use crate::likelihood::gamma_link::GammaLink;
 use crate::model::censored::{Form, Future, LEAST_EVENTS_FOR_A_SHAPE};
 use crate::model::values::Values;
 use crate::numeric::law::Probability;
 use crate::numeric::newton::no_maximum;
-use crate::prediction::Prediction;
-use crate::profile::Fitted;
+use crate::prediction::{Interval, Prediction};
 use crate::request::{Method, Request, Side};
 use crate::sample::axis::Axis;
 use crate::sample::batches::Batches;
@@ -31,22 +25,8 @@ use crate::sample::{MAX_OBSERVATIONS, Sample, Tally};
 use crate::statistic::batches::BatchModel;
 use crate::statistic::custom::{self, CustomFamily};
 use crate::statistic::{Continuous, Model, Problem, QuantileStatistic, rows};
-use crate::structure::{Input, Structure};
+use crate::structure::Structure;
 use crate::targets::{Plan, Target};
-use crate::warning::Warning;
-use std::fmt::{Debug, Formatter};
-
-#[derive(Clone, Copy)]
-pub(crate) enum Source<'a> {
-    Registry(&'static Family),
-    Custom(&'a dyn CustomFamily),
-}
-
-impl Debug for Source<'_> {
-    fn fmt(&self, f: &mut Formatter) -> std::fmt::Result {
-        f.write_str(if let Self::Registry(family) = self { family.name() } else { "custom" })
-    }
-}
 
 /// An analysis of continuous data: lives, strengths, concentrations.
 ///
@@ -68,6 +48,7 @@ pub struct Measurements<'a> {
     pub sample: Sample<'a>,
     /// A known parameter by name; see [`Family::fixable`].
     pub fixed: Option<(&'a str, f64)>,
+    pub(crate) also_fixed: Option<(&'a str, f64)>,
     /// What to predict. Default: the next value.
     pub target: Target,
     /// For a plan on means, the mean that each of its values is. Default: `Next`, a single value.
@@ -95,7 +76,7 @@ impl<'a> Measurements<'a> {
         Self::with_source(Source::Registry(family), sample)
     }
 
-    /// The analysis of a complete `sample` under a family of your own.
+    /// The analysis of `sample` under a family of your own. Censored data need its cdf.
     pub fn custom(family: &'a dyn CustomFamily, sample: Sample<'a>) -> Self {
         Self::with_source(Source::Custom(family), sample)
     }
@@ -106,6 +87,7 @@ impl<'a> Measurements<'a> {
             source,
             sample,
             fixed: None,
+            also_fixed: None,
             target,
             censoring,
             regression: None,
@@ -137,10 +119,12 @@ impl<'a> Measurements<'a> {
         request.check()?;
         let (tally, plan) = (self.tally()?, self.target.plan()?);
         if let Some(alone) = self.standalone(&plan, request.side)? {
-            let answer = alone.answer(Question::new(request, &plan))?;
-            let mut prediction =
-                Prediction::assemble(None, alone.description().estimates(alone.theta()), answer);
-            prediction.warnings.extend(self.check_data(&tally, request, &prediction));
+            let (ridge, timed) = (self.standalone_ridge(&tally)?, self.censoring(Censoring::Time));
+            let mut prediction = alone.predict(Question::new(request, &plan))?;
+            self.keep_past_ages(&mut prediction.intervals, request.side);
+            prediction.censoring = timed.censoring.resolve(&tally)?;
+            let warnings = timed.check_data(&tally, request, &prediction)?;
+            prediction.warnings.extend(ridge.into_iter().chain(warnings));
             return Ok(prediction);
         }
         if self.is_nonparametric() {
@@ -156,7 +140,7 @@ impl<'a> Measurements<'a> {
         let mut prediction = Prediction::assemble(self.family(), estimates, answer);
         prediction.warnings.extend(ridge);
         prediction.censoring = self.censoring.resolve(&tally)?;
-        prediction.warnings.extend(self.check_data(&tally, request, &prediction));
+        prediction.warnings.extend(self.check_data(&tally, request, &prediction)?);
         prediction.repeat_for(self.points());
         Ok(prediction)
     }
@@ -234,7 +218,9 @@ impl<'a> Measurements<'a> {
             refuse!(Argument, "A probability is {}. It must be from 0 to 1.", show(p));
         }
         if let Some(alone) = self.standalone(&self.target.plan()?, Side::Upper)? {
-            let quantile = |point, p| Ok(alone.quantile(point, Probability::below(p)));
+            let laws: Vec<_> =
+                alone.points.clone().map(|point| alone.quantiles(point)).collect::<Result<_>>()?;
+            let quantile = |point: usize, p| Ok(laws[point](Probability::below(p)));
             return for_each_value(probabilities, self.points(), quantile);
         }
         let model = self.model()?;
@@ -245,7 +231,7 @@ impl<'a> Measurements<'a> {
     }
 
     pub(crate) fn family(&self) -> Option<&'static Family> {
-        if let Source::Registry(family) = self.source { Some(family) } else { None }
+        self.source.family()
     }
 
     pub(crate) fn is_nonparametric(&self) -> bool {
@@ -259,7 +245,7 @@ impl<'a> Measurements<'a> {
             |r: Regression| !r.is_intercept() || r.has_offset() || r.has_precision();
         let has_predictors = self.regression.is_some_and(has_predictors);
         if has_predictors {
-            Feature::Predictors.check(self.family()).map_err(|refusal| {
+            Feature::Predictors.check(self.source).map_err(|refusal| {
                 Error::Unsupported(format!("{refusal} For groups, use `by`."))
             })?;
         }
@@ -291,7 +277,12 @@ impl<'a> Measurements<'a> {
         self.regression.map_or(listed, |regression| regression.points())
     }
 
-    fn circumstances(&self, tally: &Tally, request: &Request, is_pivot: bool) -> Vec<Circumstance> {
+    fn circumstances(
+        &self,
+        model: &dyn Continuous,
+        tally: &Tally,
+        request: &Request,
+    ) -> Vec<Circumstance> {
         let is_slow = |cost: f64| {
             request.adaptive
                 && !tally.is_complete()
@@ -308,7 +299,7 @@ impl<'a> Measurements<'a> {
             self.batches.map(|_| Circumstance::Batches),
             (tally.late > 0.0).then_some(Circumstance::LateEntry),
             of_family,
-            (!is_pivot).then(|| self.scant_information(tally)).flatten(),
+            (!model.is_pivot()).then(|| self.scant_information(model, tally)).flatten(),
             (self.each != Target::Next).then_some(Circumstance::DemandingPlan),
             is_large.then_some(Circumstance::LargeData),
         ];
@@ -316,8 +307,8 @@ impl<'a> Measurements<'a> {
     }
 
     /// Whether a bootstrap at the data's own fit would cover too little, as the grid shows it to.
-    fn scant_information(&self, tally: &Tally) -> Option<Circumstance> {
-        let events = tally.units - tally.survivors.max(tally.nondetects);
+    fn scant_information(&self, model: &dyn Continuous, tally: &Tally) -> Option<Circumstance> {
+        let events = tally.events();
         let columns = self.regression.map_or(1.0, |regression| regression.columns as f64);
         let is_next = self.target == Target::Next;
         match self.form()? {
@@ -329,13 +320,17 @@ impl<'a> Measurements<'a> {
             form => {
                 let is_scale_known = matches!(form, Form::LocationScale { is_scale_known: true });
                 let is_few = events < Values::least_events(columns + f64::from(!is_scale_known));
-                let applies = !tally.is_complete() && (columns > 1.0 || !is_next);
+                // With a known scale, a group with no failures has an exact bound of its own.
+                let is_alone = |point: usize| is_scale_known && model.runs_to(point).is_some();
+                let applies = !tally.is_complete()
+                    && (columns > 1.0 || !is_next)
+                    && !(0..model.points()).any(is_alone);
                 (is_few && applies).then_some(Circumstance::FewEvents)
             }
         }
     }
 
-    fn form(&self) -> Option<Form> {
+    pub(super) fn form(&self) -> Option<Form> {
         self.family()?.form(self.fixed.map(|(_, value)| value))
     }
 
@@ -368,7 +363,7 @@ impl<'a> Measurements<'a> {
         }
         let (quantile, circumstances) = (
             self.quantile_statistic(model, tally),
-            self.circumstances(tally, question.request, model.is_pivot()),
+            self.circumstances(model, tally, question.request),
         );
         choice::choose(|question| model.offers(question), quantile, circumstances, question)
     }
@@ -386,55 +381,16 @@ impl<'a> Measurements<'a> {
                 .answer(model.points(), |point| model.estimate(point, estimated))
         };
         let mut answer = quantile::answer(question, ask)?;
-        // The working scale returns an age only to rounding.
-        for interval in &mut answer.intervals {
-            if let Some(&age) = self.ages.get(interval.point) {
-                interval.lower =
-                    if request.side == Side::Upper { age } else { interval.lower.max(age) };
-                interval.upper = interval.upper.max(age);
-            }
-        }
+        self.keep_past_ages(&mut answer.intervals, request.side);
         Ok(answer)
     }
 
-    /// What the data give cause to warn of.
-    fn check_data(&self, tally: &Tally, request: &Request, found: &Prediction) -> Vec<Warning> {
-        let warnings = [
-            self.regression.and_then(|design| design.aliased(&found.coefficients)),
-            ambiguous_stop(self.sample, tally, self.censoring, found.method),
-            nondetects::tied_at_minimum(self.sample, tally),
-            nondetects::few_detects(tally),
-            nondetects::under_detection_limit(self.sample, tally, &found.intervals),
-            extrapolation(self.natural_axis(), tally, request.side, &found.intervals),
-        ];
-        warnings.into_iter().flatten().chain(self.unmodelled_structure(tally, found)).collect()
-    }
-
-    /// What the residuals of complete normal data show that the model lacks.
-    fn unmodelled_structure(&self, tally: &Tally, found: &Prediction) -> Vec<Warning> {
-        let regression = self.regression.filter(|_| !found.coefficients.is_empty());
-        let is_one_value =
-            matches!(self.target, Target::Next | Target::Mean(1) | Target::GeometricMean(1));
-        let applies = (regression.is_some() || !is_one_value)
-            && self.family().is_some_and(|family| family.takes(Feature::Series))
-            && tally.is_complete()
-            && self.structure.is_empty()
-            && self.ages.is_empty()
-            && self.fixed.is_none()
-            && !regression.is_some_and(|regression| regression.has_precision());
-        if !applies {
-            return Vec::new();
-        }
-        let residuals =
-            Residuals::new(self.sample, self.natural_axis(), regression, &found.coefficients);
-        match (self.batches, regression) {
-            (Some(batches), Some(regression)) => {
-                Vec::from_iter(residuals.differing_slopes(&regression, batches))
-            }
-            (Some(_), None) => Vec::new(),
-            (None, _) => {
-                let serial = (!is_one_value).then(|| residuals.serial_correlation()).flatten();
-                residuals.changing_spread().into_iter().chain(serial).collect()
+    /// The working scale returns an age only to rounding.
+    fn keep_past_ages(&self, intervals: &mut [Interval], side: Side) {
+        for interval in intervals {
+            if let Some(&age) = self.ages.get(interval.point) {
+                interval.lower = if side == Side::Upper { age } else { interval.lower.max(age) };
+                interval.upper = interval.upper.max(age);
             }
         }
     }
@@ -466,45 +422,12 @@ impl<'a> Measurements<'a> {
         refuse!(Unsupported, "A batch term cannot be combined with {feature}. Drop one of them.")
     }
 
-    /// The fitted model, if it has the quantile statistic alone. It serves this `plan` and `side`.
-    pub(crate) fn standalone(
-        &self,
-        plan: &Plan,
-        side: Side,
-    ) -> Result<Option<Standalone<'static>>> {
-        if !self.is_standalone() {
-            return Ok(None);
-        }
-        let tally = self.tally()?;
-        self.check_features(&tally, false, !self.ages.is_empty())?;
-        let (problem, points) = (&self.problem(tally)?, self.points());
-        let Some(family) = self.family() else { unreachable!("a custom family has no structure") };
-        let listed = self.structure.points().chain(self.batches.map(|batches| batches.new.len()));
-        if let Some(count) = listed.into_iter().find(|&count| count != 1 && count != points) {
-            refuse!(
-                Argument,
-                "`ahead`, `new_se`, or the new batches or `spread` has {count} values for {points} \
-                 predictions. Give one value, or one for each."
-            );
-        }
-        let Self { structure, batches, .. } = *self;
-        let model = Input { problem, family, structure, batches, points, plan, side }.model()?;
-        let (fitted, axis) = (Fitted::new(model)?, self.natural_axis());
-        Ok(Some(Standalone { fitted, axis, points: 0..points }))
-    }
-
-    /// The paper's statistic is worked out for one random intercept and single values alone.
-    fn is_standalone(&self) -> bool {
-        let is_mean = matches!(self.mean(), Target::Mean(_) | Target::GeometricMean(_));
-        !self.structure.is_empty() || (self.batches.is_some() && is_mean)
-    }
-
     fn model_with(&self, tally: Tally) -> Result<Model<'_>> {
         if self.is_standalone() {
             refuse!(
                 Unsupported,
-                "This needs rows that are alike and independent, or values from one random \
-                 intercept. Leave out the structure, or the mean as target."
+                "This is not available for a model that has only the quantile statistic. For its \
+                 coverage, give `lr_coverage()` a result."
             );
         }
         if self.batches.is_some() {
@@ -516,7 +439,7 @@ impl<'a> Measurements<'a> {
         }
     }
 
-    fn problem(&self, tally: Tally) -> Result<Problem<'_>> {
+    pub(super) fn problem(&self, tally: Tally) -> Result<Problem<'_>> {
         if self.is_nonparametric() {
             refuse!(
                 Unsupported,
@@ -532,21 +455,14 @@ impl<'a> Measurements<'a> {
         }
         let (name, measured, fixed) = match self.source {
             Source::Registry(family) => match family.measured() {
-                Some(measured) => (family.name(), Some(measured), family.check_fixed(self.fixed)?),
+                Some(measured) => (family.name(), Some(measured), self.checked_fixed(family)?),
                 None => refuse!(
                     Unsupported,
                     "The {} family is for counts. Analyse them with `Counts`.",
                     family.name()
                 ),
             },
-            Source::Custom(_) if self.fixed.is_some() => {
-                refuse!(
-                    Unsupported,
-                    "`fixed` does not apply to a custom family. Write the known value into its \
-                     functions."
-                )
-            }
-            Source::Custom(_) => ("custom", None, None),
+            Source::Custom(_) => ("custom", None, self.source.check_fixed(self.fixed)?),
         };
         let log = measured.is_some_and(|measured| measured.log);
         if tally.units > MAX_OBSERVATIONS {
@@ -587,17 +503,40 @@ impl<'a> Measurements<'a> {
         Ok(problem)
     }
 
+    /// The shape of a family of extremes, if it is known.
+    pub(super) fn known_shape(&self) -> Option<f64> {
+        let shape =
+            self.fixed.into_iter().chain(self.also_fixed).find(|(name, _)| *name == "shape");
+        shape
+            .filter(|_| self.family().is_some_and(|own| own.takes(Feature::KnownShape)))
+            .map(|own| own.1)
+    }
+
+    /// The value of any other known parameter.
+    fn checked_fixed(&self, family: &Family) -> Result<Option<f64>> {
+        let is_other = |(name, _): &(&str, f64)| *name != "shape" || self.known_shape().is_none();
+        let mut others = self.fixed.into_iter().chain(self.also_fixed).filter(is_other);
+        others.try_fold(None, |_, fixed| family.check_fixed(Some(fixed)))
+    }
+
     /// Refuses the first feature of these data that the family does not take.
-    fn check_features(&self, tally: &Tally, has_predictors: bool, has_ages: bool) -> Result<()> {
+    pub(super) fn check_features(
+        &self,
+        tally: &Tally,
+        has_predictors: bool,
+        has_ages: bool,
+    ) -> Result<()> {
         let used = [
             (self.batches.is_some(), Feature::Batches),
             (tally.late > 0.0, Feature::LateEntry),
             (!tally.is_complete(), Feature::Censoring),
             (has_predictors, Feature::Predictors),
             (has_ages, Feature::Age),
+            (matches!(self.mean(), Target::Mean(_)), Feature::Mean),
+            (matches!(self.mean(), Target::GeometricMean(_)), Feature::GeometricMean),
         ];
         let used = used.into_iter().filter_map(|(is_used, feature)| is_used.then_some(feature));
-        Feature::check_all(&Vec::from_iter(self.structure.features().chain(used)), self.family())
+        Feature::check_all(&Vec::from_iter(self.structure.features().chain(used)), self.source)
     }
 
     fn check_ages(&self, positive: bool) -> Result<()> {
@@ -642,7 +581,7 @@ impl<'a> Measurements<'a> {
             Target::GeometricMean(count) => (count, Feature::GeometricMean, "geometric mean"),
             _ => return Ok(1.0),
         };
-        feature.check(self.family())?;
+        feature.check(self.source)?;
         if count == 0 {
             refuse!(Argument, "`target` is a {word} of 0 values. Give 1 or more.");
         }

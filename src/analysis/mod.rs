@@ -6,12 +6,14 @@ pub mod choice;
 pub mod counts;
 pub mod fleet;
 mod late_entry;
+mod measurement_checks;
 pub mod measurements;
 pub mod nonparametric;
 pub mod quantile;
 mod repeats;
 mod size;
 pub mod standalone;
+mod structured;
 
 use crate::calibration::model::Circumstance;
 use crate::calibration::offer::Answer;
@@ -30,7 +32,7 @@ const RARE_REDRAWS: u64 = 100;
 
 impl Prediction {
     fn assemble(family: Option<&Family>, estimates: Estimates, answer: Answer) -> Self {
-        let Estimates { law, coefficients, further, components, mut warnings } = estimates;
+        let Estimates { law, coefficients, further, components, by_mode, mut warnings } = estimates;
         let Answer { method, reason, intervals, report } = answer;
         warnings.extend(report.warnings);
         if let Some(Simulation { replicates, redrawn, .. }) = report.simulation {
@@ -48,6 +50,7 @@ impl Prediction {
             parameters: [parameters.unwrap_or_default(), further].concat(),
             coefficients,
             components,
+            by_mode,
             redrawn: report.simulation.map(|simulation| simulation.redrawn),
             replicates: report.simulation.map(|simulation| simulation.replicates),
             tail_error: report.simulation.and_then(|simulation| simulation.tail_error),
@@ -95,9 +98,14 @@ fn for_each_value(
 
 /// Checks that each of the [`paired`] values is a possible count.
 fn possible_counts(model: &dyn Discrete, y: &[f64]) -> Result<Vec<f64>> {
-    let counts = paired(y, model.points())?;
+    counts_up_to(|point| model.most(point), model.points(), y)
+}
+
+/// The same, given the `largest` count at each of the `points`.
+fn counts_up_to(largest: impl Fn(usize) -> f64, points: usize, y: &[f64]) -> Result<Vec<f64>> {
+    let counts = paired(y, points)?;
     for (index, &count) in counts.iter().enumerate().filter(|(_, count)| !count.is_nan()) {
-        let (position, most) = (index.min(y.len() - 1), model.most(index.min(model.points() - 1)));
+        let (position, most) = (index.min(y.len() - 1), largest(index.min(points - 1)));
         check_count(count, "y", position)?;
         if count > most {
             refuse!(

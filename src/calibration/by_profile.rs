@@ -8,11 +8,14 @@ use crate::numeric::ends::Ends;
 use crate::numeric::law::Probability;
 use crate::numeric::normal;
 use crate::prediction::Guarantee;
-use crate::profile::{Bounded, Fitted, Path, Root, Support};
+use crate::profile::{Bounded, Fitted, Path, Root, Solver, Support};
 use crate::request::{Method, Side};
 use crate::warning::Warning;
 use std::cell::RefCell;
 use std::ops::Range;
+
+/// The normal score of a chance of 1 − 3·10⁻⁷.
+const CERTAIN_SCORE: f64 = 5.0;
 
 /// `method` is `Limit`, `Modified` or `Constrained`.
 pub fn offer<'a>(fitted: &'a Fitted<'a>, question: Question<'a>, method: Method) -> Offer<'a> {
@@ -85,7 +88,8 @@ impl Bound<'_> {
 
     fn value_at(&mut self, threshold: f64) -> Result<f64> {
         let crossing = self.path.crossing(threshold)?;
-        self.was_cut_short |= crossing.is_cut_short;
+        let is_a_value = crossing.w > 0.0 && self.fitted.model.may_be_infinite();
+        self.was_cut_short |= crossing.is_cut_short && !is_a_value;
         Ok(self.fitted.model.value(self.future, crossing.w))
     }
 
@@ -102,6 +106,21 @@ impl Bound<'_> {
         self.was_cut_short = was_cut_short;
         Ok((bound, if band.lower == band.upper { 0.0 } else { 0.5 * (band.upper - band.lower) }))
     }
+}
+
+/// Whether a plan on counts is all but certain to reach the end of their range on this `side`. Its
+/// chance of passing then rounds to 0, so there is no statistic to follow.
+fn is_all_but_certain(fitted: &Fitted, future: usize, target: Bounded, side: f64) -> Result<bool> {
+    let (Support::Counts { most, .. }, Bounded::Plan { .. }) =
+        (fitted.model.support(future), target)
+    else {
+        return Ok(false);
+    };
+    let (solver, last) = (
+        Solver::new(&*fitted.model, future, target, None),
+        if side < 0.0 { 0.0 } else { most - 1.0 },
+    );
+    Ok(last.is_finite() && -side * solver.psi(&fitted.ml.theta, last)? > CERTAIN_SCORE)
 }
 
 /// The calibration of one point.
@@ -145,6 +164,9 @@ impl<'a> ByProfile<'a> {
                 Bounded::Quantile(_) if model.scores_quantiles() => Bounded::Value,
                 target => target,
             };
+            if is_all_but_certain(fitted, future, target, side)? {
+                return Ok(End::Open(last));
+            }
             let root = if method == Method::Modified { Root::Modified } else { Root::Plain };
             let simulated = (method == Method::Constrained)
                 .then(|| Constrained::new(fitted, future, target, question))

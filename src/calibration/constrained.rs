@@ -155,7 +155,7 @@ fn root_of(solver: &mut Solver, truth: &[f64], score: f64, guess: f64) -> Result
 impl<'a> Constrained<'a> {
     /// Whether enough replicates fit in the time that a default call may take.
     pub fn is_affordable(fitted: &Fitted) -> bool {
-        (2 * LEAST_REPLICATES) as f64 * effort(fitted) <= BUDGET
+        (2 * LEAST_REPLICATES) as f64 * effort(fitted) <= BUDGET * fitted.model.patience()
     }
 
     pub fn new(

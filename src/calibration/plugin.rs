@@ -39,7 +39,7 @@ pub fn described_offer<'a>(
     question: Question<'a>,
 ) -> Offer<'a> {
     let build = move |points: Range<usize>| {
-        Ok(Described { law: model.distribution(points.start, theta), axis, question })
+        Ok(Described { law: model.distribution(points.start, theta)?, axis, question })
     };
     Offer::new(Plugin, build).in_blocks(1)
 }

@@ -159,7 +159,7 @@ impl Baseline {
         )?;
         let model = analysis.model()?;
         let is_simple = model.origins.is_empty()
-            && matches!(analysis.family.shape_given(None), Some(Shape::Known(_)));
+            && matches!(analysis.family().shape_given(None), Some(Shape::Known(_)));
         self.require(self != Self::GpqBootstrap || is_simple, request)?;
         let replicate = |replicates: &mut Replicates, stream: &mut Stream, out: &mut [f64]| {
             replicates.redraw(stream)?;

@@ -17,6 +17,10 @@ impl Fleet<'_> {
     /// ages, covariates and retirements.
     pub fn coverage(&self, request: &Request, trial: &Trial) -> Result<Vec<Coverage>> {
         trial.check(request)?;
+        if let Some(alone) = self.standalone(request.side)? {
+            let unshifted = vec![0.0; self.horizons.len()];
+            return super::standalone::at_fit(&alone, &NEXT, &unshifted, request, trial);
+        }
         let model = self.model()?;
         let regression = self.regression.filter(|_| !model.origins.is_empty());
         let design = regression.map(|regression| DesignRows { regression, origins: model.origins });

@@ -122,10 +122,10 @@ impl Measurements<'_> {
         }
         let is_log = self.family().is_some_and(|family| family.is_positive());
         if let Some(alone) = self.standalone(&plan, request.side)? {
-            let sds =
-                alone.points.clone().map(|point| alone.description().sd(point, alone.theta()));
+            let sd = |point: usize| alone.description().sd(point, alone.theta());
+            let sds: Vec<f64> = alone.points.clone().map(sd).collect::<Result<_>>()?;
             let sizes =
-                shifts.iter().flat_map(|shift| sds.clone().map(|sd| shift.size(Some(sd), is_log)));
+                shifts.iter().flat_map(|shift| sds.iter().map(|&sd| shift.size(Some(sd), is_log)));
             let sizes: Vec<f64> = sizes.collect::<Result<_>>()?;
             return standalone::at_fit(&alone, &plan, &sizes, request, trial).map(alarms);
         }

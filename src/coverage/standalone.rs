@@ -1,13 +1,16 @@
 //! Coverage of a model that has the quantile statistic alone, on that model's own replicates.
 
-use super::{Coverage, Outcome, Trial, judge_all, streams};
+use super::counts::judge;
+use super::{Coverage, Found, Outcome, Trial, judge_all, streams};
 use crate::analysis::standalone::Standalone;
 use crate::calibration::Question;
 use crate::error::{Result, refuse};
 use crate::numeric::ends::Ends;
+use crate::numeric::lattice::Lattice;
+use crate::numeric::law::Probability;
 use crate::numeric::newton::no_maximum;
 use crate::numeric::normal;
-use crate::profile::{Fitted, Replicate};
+use crate::profile::Replicate;
 use crate::request::Request;
 use crate::targets::Plan;
 
@@ -63,14 +66,25 @@ pub(super) fn at_fit(
             };
             let scores =
                 Vec::from_iter((0..DRAWS * usize::from(model.has_dependent_values())).map(draw));
-            let drawn = Standalone { fitted: Fitted::new(model)?, axis, points: point..point + 1 };
+            let drawn = Standalone::new(model, axis, point..point + 1)?;
             let answer =
                 drawn.answer(Question { standard_errors: false, ..Question::new(&own, plan) })?;
-            let law = drawn.description().distribution(point, &truth);
+            method = answer.method.name();
+            if let Some(trials) = drawn.description().trials(point, &truth)? {
+                let (found, law) =
+                    (Found::new(&answer.intervals, answer.method), Lattice::binomial_sum(&trials)?);
+                judge(plan, &found, &[law], &mut outcomes[point * levels..][..levels]);
+                continue;
+            }
+            let law = drawn.description().distribution(point, &truth)?;
             let cases = outcomes.chunks_mut(levels).zip(shifts).skip(point).step_by(points);
             for (outcomes, shift) in cases {
                 for (outcome, interval) in outcomes.iter_mut().zip(&answer.intervals) {
-                    let below = interval.ends().map(|y| law.tails(axis.working(y) - shift));
+                    let mut below = interval.ends().map(|y| law.tails(axis.working(y) - shift));
+                    // That bound holds even a life that never ends.
+                    if interval.upper == f64::INFINITY {
+                        below.upper = Probability::above(0.0);
+                    }
                     *outcome = Outcome::new(plan, interval.ends(), below);
                     if !scores.is_empty() {
                         *outcome =
@@ -78,7 +92,6 @@ pub(super) fn at_fit(
                     }
                 }
             }
-            method = answer.method.name();
         }
         Ok(method)
     })?;

@@ -1,8 +1,9 @@
 //! The maximum of the log likelihood, on the data's own scale, so that families can be compared.
 
 use crate::analysis::counts::Counts;
-use crate::analysis::measurements::{Measurements, Source};
+use crate::analysis::measurements::Measurements;
 use crate::error::Result;
+use crate::family::Source;
 use crate::likelihood::count::FittedRow;
 use crate::likelihood::mixing::Dispersion;
 use crate::numeric::law::Law;
@@ -62,7 +63,9 @@ impl Measurements<'_> {
     /// The maximum of the log likelihood of y itself, even for a family of log y.
     pub fn log_likelihood(&self) -> Result<LogLikelihood> {
         self.tally()?;
-        if let Source::Custom(family) = self.source {
+        if let Source::Custom(family) = self.source
+            && !family.has_cdf()
+        {
             let parameters = self.model()?.estimates().coefficients;
             let (values, weights): (Vec<f64>, Vec<f64>) =
                 self.sample.rows().map(|row| (row.lower, row.weight)).unzip();

@@ -27,7 +27,7 @@ impl Measurements<'_> {
         let (axis, alone) = (self.natural_axis(), self.standalone(&NEXT, Side::Upper)?);
         let mut rows = self.sample.working_rows(axis);
         if let Some(alone) = alone {
-            rows = alone.description().rows_at_first_point(alone.theta());
+            rows = alone.description().rows_at_first_point(alone.theta())?;
         } else if self.regression.is_some() && self.family().is_some() {
             let (population, futures) = self.fitted_population()?;
             for (index, row) in rows.iter_mut().enumerate() {

@@ -2,7 +2,9 @@
 
 use crate::analysis::measurements::Measurements;
 use crate::error::{Result, refuse};
+use crate::request::Side;
 use crate::runtime::{checkpoint, ensure_memory};
+use crate::targets::NEXT;
 
 impl Measurements<'_> {
     /// The expected returns in each of so many `periods`, if `shipped[i]` units enter service at
@@ -22,11 +24,18 @@ impl Measurements<'_> {
         if tally.survivors == tally.units {
             return Ok(vec![0.0; periods]);
         }
-        let model = self.model()?;
-        let life = model.fitted(0);
+        let (alone, axis) = (self.standalone(&NEXT, Side::Upper)?, self.natural_axis());
+        let model = alone.is_none().then(|| self.model()).transpose()?;
+        let life = match (&alone, &model) {
+            (Some(alone), _) => alone.description().distribution(0, alone.theta())?,
+            (_, Some(model)) => model.fitted(0),
+            _ => unreachable!("an analysis has one model or the other"),
+        };
+        let working =
+            |age: f64| model.as_ref().map_or(axis.working(age), |own| own.working(0, age));
         let cdf = |age: usize| match age {
             0 => 0.0,
-            _ => life.tails(model.working(0, max_age.min(age as f64))).below,
+            _ => life.tails(working(max_age.min(age as f64))).below,
         };
         let chances = Vec::from_iter((0..periods).map(|age| cdf(age + 1) - cdf(age)));
         let returns = |period: usize| {

@@ -12,7 +12,7 @@ pub static FAMILY: Family = Family {
     aliases: &["generalizedextremevalue", "generalisedextremevalue"],
     support: REAL,
     parameters: &[("location", Role::Location), ("scale", Role::Scale), ("shape", Role::Xi)],
-    fixable: None,
+    fixable: Some("shape"),
     statistic: "D = 2 (max [l(x) - log(scale) + (1 + shape)(log(1 + shape) - 1)] - max l(x, y)), \
                 with the shape from -0.99 to 2",
     pivot: Pivot::None,

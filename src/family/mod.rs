@@ -24,9 +24,11 @@ mod weibull;
 mod weibull3;
 
 pub(crate) mod parameter;
+mod source;
 mod table;
 
 pub(crate) use poisson::Poisson;
+pub(crate) use source::Source;
 pub use table::{Compared, Feature};
 
 use crate::error::{Error, Result, quoted, refuse};

@@ -1,6 +1,6 @@
 //! Named parameters, and how they map to the location, scale and shape of y or log y.
 
-use super::Family;
+use super::{Family, Feature};
 use crate::error::{Result, quoted, refuse, show};
 use crate::likelihood::fitter::Shape;
 use crate::numeric::standard::{Scaled, Standard};
@@ -191,8 +191,13 @@ impl Family {
             }
             Some((known, _)) => refuse!(
                 Unsupported,
-                "`fixed` has \"{name}\", but the {} family can fix only \"{known}\".",
-                self.name
+                "`fixed` has \"{name}\", but the {} family can fix only \"{known}\"{}.",
+                self.name,
+                if *known != "shape" && self.takes(Feature::KnownShape) {
+                    " and \"shape\""
+                } else {
+                    ""
+                }
             ),
             None => refuse!(
                 Unsupported,

@@ -35,9 +35,15 @@ pub enum Feature {
     Spread,
     /// Rows in order of time, with serial correlation.
     Series,
+    /// Only a fraction of the units can fail.
+    Defective,
+    /// Several failure modes, each with its own parameters.
+    Modes,
+    /// A known shape, for a family of extremes.
+    KnownShape,
 }
 
-const FEATURES: [(Feature, &str, &str); 14] = [
+const FEATURES: [(Feature, &str, &str); 17] = [
     (Censoring, "censoring", "censored data"),
     (Predictors, "predictors", "predictors"),
     (Age, "age", "`age`"),
@@ -52,15 +58,22 @@ const FEATURES: [(Feature, &str, &str); 14] = [
     (StandardErrors, "standard_errors", "`se`"),
     (Spread, "spread", "`spread`"),
     (Series, "series", "`correlation`"),
+    (Defective, "defective", "`defective`"),
+    (Modes, "modes", "`mode`"),
+    (KnownShape, "known_shape", "a known shape"),
 ];
 
 /// The features that cannot be combined with each of these.
-const EXCLUDED: [(Feature, &[Feature]); 5] = [
+const EXCLUDED: [(Feature, &[Feature]); 6] = [
     (Batches, &[LateEntry, Censoring, Age]),
     (RandomEffects, &[LateEntry, Censoring, Age]),
     (StandardErrors, &[LateEntry, Censoring, Age]),
-    (Spread, &[LateEntry, Censoring, Age]),
     (Series, &[LateEntry, Censoring, Age, Batches, RandomEffects, StandardErrors, Spread]),
+    (
+        Defective,
+        &[Modes, Spread, Batches, RandomEffects, StandardErrors, Series, Mean, GeometricMean],
+    ),
+    (Modes, &[Spread, Batches, RandomEffects, StandardErrors, Series, Mean, GeometricMean]),
 ];
 
 /// When a comparison of families tries this one unasked.
@@ -94,27 +107,32 @@ const CONTINUOUS: &[Feature] = &[Plans, Quantiles];
 const REGULAR: &[Feature] = &[Plans, Quantiles, Censoring, Predictors, Age, LateEntry];
 /// What a normal distribution of y, or of log y, allows.
 const NORMAL: &[Feature] = &[Batches, RandomEffects, StandardErrors, Spread, Series];
+/// What a location-scale family of lives allows.
+const LIVES: &[Feature] = &[Fleets];
+const EXTREMES: &[Feature] = &[Predictors, Spread, KnownShape];
+/// What a family of the user's own takes besides, if it has a cdf.
+const WITH_CDF: &[Feature] = &[Censoring, Age, LateEntry, Fleets];
 const COUNTS: &[Feature] = &[Plans, Predictors];
 
 pub(super) static TABLE: &[Entry] = {
     use Compared::*;
     &[
         entry(&normal::FAMILY, Always, &[REGULAR, NORMAL, &[Mean]]),
-        entry(&lognormal::FAMILY, Always, &[REGULAR, NORMAL, &[Fleets, GeometricMean]]),
-        entry(&exponential::FAMILY, Always, &[REGULAR, &[Fleets, Mean]]),
+        entry(&lognormal::FAMILY, Always, &[REGULAR, NORMAL, LIVES, &[GeometricMean]]),
+        entry(&exponential::FAMILY, Always, &[REGULAR, LIVES, &[Mean]]),
         entry(&exponential2::FAMILY, Never, &[CONTINUOUS]),
         entry(&pareto::FAMILY, Never, &[CONTINUOUS]),
         entry(&uniform::FAMILY, Never, &[CONTINUOUS]),
-        entry(&weibull::FAMILY, Always, &[REGULAR, &[Fleets]]),
-        entry(&sev::FAMILY, Always, &[REGULAR]),
-        entry(&gumbel::FAMILY, Always, &[REGULAR]),
-        entry(&frechet::FAMILY, Always, &[REGULAR, &[Fleets]]),
-        entry(&logistic::FAMILY, Always, &[REGULAR]),
-        entry(&loglogistic::FAMILY, Always, &[REGULAR, &[Fleets]]),
+        entry(&weibull::FAMILY, Always, &[REGULAR, LIVES, &[Spread]]),
+        entry(&sev::FAMILY, Always, &[REGULAR, &[Spread]]),
+        entry(&gumbel::FAMILY, Always, &[REGULAR, &[Spread]]),
+        entry(&frechet::FAMILY, Always, &[REGULAR, LIVES, &[Spread]]),
+        entry(&logistic::FAMILY, Always, &[REGULAR, &[Spread]]),
+        entry(&loglogistic::FAMILY, Always, &[REGULAR, LIVES, &[Spread]]),
         entry(&gamma::FAMILY, Always, &[REGULAR, &[Fleets, Mean]]),
         entry(&gengamma::FAMILY, InLargeSamples, &[REGULAR]),
-        entry(&gev::FAMILY, InLargeSamples, &[CONTINUOUS, &[Censoring]]),
-        entry(&gpd::FAMILY, Never, &[CONTINUOUS]),
+        entry(&gev::FAMILY, InLargeSamples, &[CONTINUOUS, EXTREMES, &[Censoring]]),
+        entry(&gpd::FAMILY, Never, &[CONTINUOUS, EXTREMES]),
         entry(&weibull3::FAMILY, Never, &[CONTINUOUS, &[Censoring]]),
         entry(&binomial::FAMILY, Always, &[COUNTS]),
         entry(&poisson::FAMILY, Always, &[COUNTS]),
@@ -135,17 +153,25 @@ impl Feature {
         FEATURES[self as usize].1
     }
 
-    /// Refuses this feature unless the `family` takes it. `None` is a custom family, which takes
-    /// what every continuous one does.
-    pub(crate) fn check(self, family: Option<&Family>) -> Result<()> {
-        if !family.map_or(CONTINUOUS.contains(&self), |family| family.takes(self)) {
+    /// Refuses this feature unless the family takes it.
+    pub(crate) fn check(self, source: Source) -> Result<()> {
+        let family = source.family();
+        if family.is_none() && WITH_CDF.contains(&self) && !source.has_own_cdf() {
+            let words = FEATURES[self as usize].2;
+            refuse!(
+                Unsupported,
+                "A custom family cannot take {words} without a `cdf`. Give it one."
+            );
+        }
+        let is_custom = CONTINUOUS.contains(&self) || WITH_CDF.contains(&self);
+        if !family.map_or(is_custom, |family| family.takes(self)) {
             // Counts cannot be analysed by a continuous family, nor the reverse.
             let is_count = family.is_some_and(Family::is_count);
             let others = Family::listing(|other| other.takes(self) && other.is_count() == is_count);
             refuse!(
                 Unsupported,
                 "The {} family cannot take {}. {}",
-                family.map_or("custom", Family::name),
+                source.name(),
                 FEATURES[self as usize].2,
                 if others.is_empty() { self.advice() } else { format!("Use one of {others}.") }
             );
@@ -160,8 +186,8 @@ impl Feature {
 
     /// Refuses the first of the `used` features that the `family` does not take, or else the first
     /// pair that cannot be combined.
-    pub(crate) fn check_all(used: &[Self], family: Option<&Family>) -> Result<()> {
-        used.iter().try_for_each(|feature| feature.check(family))?;
+    pub(crate) fn check_all(used: &[Self], source: Source) -> Result<()> {
+        used.iter().try_for_each(|feature| feature.check(source))?;
         for feature in used {
             if let Some(&other) = feature.excluded().iter().find(|other| used.contains(other)) {
                 let words = FEATURES[*feature as usize].2;
@@ -200,7 +226,7 @@ impl Family {
     /// use lrpredict::{Family, Feature};
     ///
     /// assert!(Family::named("weibull")?.takes(Feature::Censoring));
-    /// assert!(!Family::named("gev")?.takes(Feature::Predictors));
+    /// assert!(!Family::named("gev")?.takes(Feature::LateEntry));
     /// # Ok::<(), lrpredict::Error>(())
     /// ```
     pub fn takes(&self, feature: Feature) -> bool {

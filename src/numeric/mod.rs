@@ -16,6 +16,7 @@ pub mod qr;
 pub mod quadrature;
 pub mod random;
 pub mod root;
+pub mod scores;
 pub mod simd;
 pub mod special;
 pub mod standard;

@@ -30,6 +30,10 @@ use crate::numeric::newton::Derivatives;
 use crate::numeric::random::Stream;
 use crate::targets::Plan;
 
+/// A model fits clearly better than the one on its bound if twice the log of their likelihood ratio
+/// is above this. In large samples that happens by chance in 0.5% of them.
+pub const CLEARLY_BETTER: f64 = 6.63;
+
 /// The log likelihood of one data set. It may be −∞ or NaN where θ is impossible.
 ///
 /// A bound on a parameter must be an ordinary maximum in θ, as it is if θ holds the square root of
@@ -66,6 +70,17 @@ pub trait Model: Sync {
     /// What the model reports, if no model of the paper's statistic stands beside it.
     fn description(&self) -> Option<&dyn Description> {
         None
+    }
+
+    /// The same data under a model that this one has on a bound of its parameters. Unless this one
+    /// fits clearly better, its bounds are never inside that one's.
+    fn simpler<'b>(&self) -> Option<Box<dyn Model + 'b>> {
+        None
+    }
+
+    /// Whether a future value can itself be infinite, as the life of a unit that never fails is.
+    fn may_be_infinite(&self) -> bool {
+        false
     }
 
     /// Whether, where a quantile is asked for, `normal_score` is that quantile's own and is to be
@@ -134,6 +149,11 @@ pub trait Model: Sync {
     /// Rough nanoseconds for one call of `normal_score`.
     fn score_effort(&self) -> f64 {
         300.0
+    }
+
+    /// How many times the usual time a default call may take, if `modified` does not suit it.
+    fn patience(&self) -> f64 {
+        1.0
     }
 
     /// Whether data like these, with this ML fit, say enough for the modified root to be trusted

@@ -59,6 +59,12 @@ minimum <- function(f, ...) {
   min(vapply(list(...), from, 0))
 }
 
+# D by brute force, from a log likelihood and the chance that the target is at most some value.
+brute_statistic <- function(ln_likelihood, cdf, start) {
+  cost <- function(p) -2 * ln_likelihood(p)
+  minimum(function(p) cost(p) + qnorm(cdf(p))^2, start) - minimum(cost, start)
+}
+
 # D at `y` for normal data, by dense matrices. The last row of `design`, and of what `covariance`
 # gives, is the future value's. `z` is the normal score of a quantile.
 dense_statistic <- function(values, design, covariance, y, start, z = NULL) {
@@ -76,8 +82,8 @@ dense_statistic <- function(values, design, covariance, y, start, z = NULL) {
     v <- all[-data, -data] - carried %*% all[data, -data]
     h <- rest %*% solve(information, t(rest))
     score <- if (is.null(z)) error / sqrt(v + h) else (error - z * sqrt(v)) / sqrt(h)
-    c(log(det(information)) - determinant(inverse)$modulus + t(residuals) %*% inverse %*% residuals +
-        penalty * score^2)
+    logs <- log(det(information)) - determinant(inverse)$modulus
+    c(logs + t(residuals) %*% inverse %*% residuals + penalty * score^2)
   }
   minimum(function(theta) cost(theta, 1), start) - minimum(function(theta) cost(theta, 0), start)
 }

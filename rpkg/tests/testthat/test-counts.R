@@ -211,6 +211,7 @@ test_that("a plan on few events takes the quantile statistic, as brute force giv
     expected <- minimum(penalised, -1) - minimum(function(p) -2 * case[[3]](p), -1)
     expect_close(inverted_statistic(analysis, analysis$spec, 9), expected, 1e-5)
   }
+  expect_identical(lr_predict(1, "poisson", exposure = 5, target = plan, seed = 1)$lower, 0)
   none <- lr_predict(0, "poisson", exposure = 5, target = plan, seed = 1)
   expect_true(none$lower == 0 && none$upper %in% 2:8)
 })

@@ -78,6 +78,22 @@ pub trait CustomFamily: Sync {
     fn log_densities(&self, x: &[f64], sets: &[Vec<f64>]) -> Result<Vec<f64>> {
         sets.iter().flat_map(|set| x.iter().map(move |&x| self.log_density(x, set))).collect()
     }
+
+    /// Whether [`cdf`](Self::cdf) is given. The family then takes censoring, late entry, ages and
+    /// fleets, and all its bounds come from the quantile statistic.
+    fn has_cdf(&self) -> bool {
+        false
+    }
+
+    /// The chance of at most `x`, which lies in the support.
+    fn cdf(&self, _x: f64, _parameters: &[f64]) -> Result<f64> {
+        refuse!(Callback, "The family says that it has a cdf, but gives none. Implement `cdf`.")
+    }
+
+    /// The same for several values and sets, as [`log_densities`](Self::log_densities) is.
+    fn cdfs(&self, x: &[f64], sets: &[Vec<f64>]) -> Result<Vec<f64>> {
+        sets.iter().flat_map(|set| x.iter().map(move |&x| self.cdf(x, set))).collect()
+    }
 }
 
 struct Custom<'a> {

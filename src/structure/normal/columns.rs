@@ -13,11 +13,7 @@ pub struct Columns {
 impl Columns {
     /// No `regression` is an intercept alone.
     pub fn new(regression: Option<&Regression>, rows: &[Row], unit: f64) -> Result<Self> {
-        let name = |column: usize| {
-            let given = regression.and_then(|regression| regression.names.get(column));
-            given.cloned().unwrap_or_else(|| format!("column {}", column + 1))
-        };
-        let names = regression.map_or(Vec::new(), |own| (0..own.columns).map(name).collect());
+        let names = regression.map_or(Vec::new(), Regression::all_names);
         Ok(Self { basis: Basis::new(regression, &mut rows.to_vec(), unit)?, names })
     }
 

@@ -25,17 +25,17 @@ impl Restricted {
 }
 
 impl Description for Restricted {
-    fn estimates(&self, theta: &[f64]) -> Estimates {
+    fn estimates(&self, theta: &[f64]) -> Result<Estimates> {
         let (Setting { columns, axis, mean_name, .. }, coordinates) =
             (&*self.setting, self.coordinates(theta));
         let mean =
             columns.basis.is_one_sample().then(|| (*mean_name, axis.to_natural(coordinates[0])));
-        Estimates {
+        Ok(Estimates {
             coefficients: columns.basis.coefficients(&coordinates, axis.unit()),
             further: Vec::from_iter(mean),
             components: self.covariance.components(&theta[..self.size], self.natural_scale(theta)),
             ..Estimates::default()
-        }
+        })
     }
 
     /// Restricted likelihoods of different means cannot be compared, so this is the full one.
@@ -47,23 +47,23 @@ impl Description for Restricted {
         Ok((best - constant, columns.width() + variances))
     }
 
-    fn distribution(&self, point: usize, theta: &[f64]) -> Box<dyn Law + '_> {
+    fn distribution(&self, point: usize, theta: &[f64]) -> Result<Box<dyn Law + '_>> {
         let (found, frame) = (self.prediction_at(point, theta), self.frame(point));
         let mean = frame.location + frame.scale * self.true_mean.unwrap_or(found.mean);
         let scale = (self.natural_scale(theta) * found.of_value.sqrt()).max(f64::MIN_POSITIVE);
-        Box::new(Scaled {
+        Ok(Box::new(Scaled {
             standard: Standard::Normal,
             location: frame.axis.to_natural(mean),
             scale,
-        })
+        }))
     }
 
-    fn sd(&self, point: usize, theta: &[f64]) -> f64 {
-        self.natural_scale(theta)
-            * self.covariance.variance_of_point(point, &theta[..self.size]).sqrt()
+    fn sd(&self, point: usize, theta: &[f64]) -> Result<f64> {
+        let variance = self.covariance.variance_of_point(point, &theta[..self.size]);
+        Ok(self.natural_scale(theta) * variance.sqrt())
     }
 
-    fn rows_at_first_point(&self, theta: &[f64]) -> Vec<Row> {
+    fn rows_at_first_point(&self, theta: &[f64]) -> Result<Vec<Row>> {
         let (Setting { columns, axis, rows, .. }, tau) = (&*self.setting, &theta[..self.size]);
         let coordinates = self.coordinates(theta);
         let mean = |(covariates, offset): (&[f64], f64)| offset + dot(covariates, &coordinates);
@@ -74,6 +74,6 @@ impl Description for Restricted {
             let value = axis.to_natural(centre + stretch * (row.lower - mean(columns.of_row(at))));
             Row { weight: 1.0, ..row.map(|_| value) }
         };
-        rows.iter().enumerate().map(moved).collect()
+        Ok(rows.iter().enumerate().map(moved).collect())
     }
 }

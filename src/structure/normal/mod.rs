@@ -20,6 +20,7 @@ pub use effects::RandomEffects;
 
 use super::Input;
 use crate::error::{Result, refuse};
+use crate::family::Family;
 use crate::numeric::ends::Ends;
 use crate::numeric::normal;
 use crate::numeric::qr::{dot, largest};
@@ -34,7 +35,7 @@ use restricted::{Restricted, Score, Setting};
 /// Residuals under this share of the data are rounding.
 const ROUNDING: f64 = 1e-13;
 
-pub fn model(input: &Input) -> Result<Box<dyn Model>> {
+pub fn model(input: &Input, family: &Family) -> Result<Box<dyn Model>> {
     let Input { problem, structure, .. } = *input;
     if problem.fixed.is_some() || problem.regression.is_some_and(Regression::has_precision) {
         refuse!(
@@ -74,7 +75,7 @@ pub fn model(input: &Input) -> Result<Box<dyn Model>> {
         Some(ahead) => series::covariance(input, ahead, &rows, table)?,
         None => mixed::covariance(input, &rows, table, unit * axis.unit())?,
     };
-    let mean_name = input.family.parameters()[0];
+    let mean_name = family.parameters()[0];
     let setting = Setting { columns, line, axis, unit, rows, score: score(input), mean_name };
     Ok(Box::new(Restricted::new(setting, covariance)?))
 }

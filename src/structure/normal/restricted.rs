@@ -72,12 +72,13 @@ pub struct Restricted {
     pub true_mean: Option<f64>,
     /// Whether the likelihood is the full one, which only `logLik()` reports.
     is_full: bool,
-    /// The fits on the stencil around the last τ, as far as they were needed. The likelihood and the
-    /// score are asked for at the same θ.
+    /// The fits on the stencil around the last τ, as far as they were needed. The likelihood and
+    /// the score are asked for at the same θ.
     fits: Mutex<Vec<(Vec<f64>, Gls)>>,
 }
 
-/// Adds the derivatives of f(τ) · g(θₖ), given `f` on the stencil and `(k, g)`, and returns its value.
+/// Adds the derivatives of f(τ) · g(θₖ), given `f` on the stencil and `(k, g)`, and returns its
+/// value.
 fn add_product(sums: &mut Derivatives, size: usize, f: &[f64], g: Option<(usize, Taylor)>) -> f64 {
     let (total, of_tau) = (sums.gradient.len(), on_stencil(f, &vec![STEP; size]));
     let factor = g.map_or(1.0, |(_, g)| g.value);

@@ -54,12 +54,13 @@ struct Setup {
 /// A family made by `lr_family()`, reached through `callback(task, x, parameters)`.
 pub struct RFamily {
     callback: RFunction,
+    has_cdf: bool,
     setup: OnceLock<Setup>,
 }
 
 impl RFamily {
-    pub fn new(callback: &Robj) -> Self {
-        Self { callback: RFunction::new(callback.clone()), setup: OnceLock::new() }
+    pub fn new(callback: &Robj, has_cdf: bool) -> Self {
+        Self { callback: RFunction::new(callback.clone()), has_cdf, setup: OnceLock::new() }
     }
 
     fn call(&self, task: &str, x: &[f64], parameters: &[f64]) -> Result<Robj> {
@@ -103,6 +104,18 @@ impl CustomFamily for RFamily {
 
     fn log_densities(&self, x: &[f64], sets: &[Vec<f64>]) -> Result<Vec<f64>> {
         Ok(self.call("log_density", x, &sets.concat())?.as_real_vector().unwrap_or_default())
+    }
+
+    fn has_cdf(&self) -> bool {
+        self.has_cdf
+    }
+
+    fn cdf(&self, x: f64, parameters: &[f64]) -> Result<f64> {
+        Ok(self.cdfs(&[x], &[parameters.to_vec()])?[0])
+    }
+
+    fn cdfs(&self, x: &[f64], sets: &[Vec<f64>]) -> Result<Vec<f64>> {
+        Ok(self.call("cdf", x, &sets.concat())?.as_real_vector().unwrap_or_default())
     }
 
     /// R draws from its own generator, which the R side seeds.

@@ -83,9 +83,12 @@ fn counts(spec: &Fields) -> Result<Counts<'_>> {
     Ok(counts)
 }
 
-fn fleet(spec: &Fields) -> Result<Fleet<'_>> {
+fn fleet<'a>(spec: &'a Fields, custom: Option<&'a RFamily>) -> Result<Fleet<'a>> {
     let horizons = spec.required("horizon", Fields::numbers)?;
-    let mut fleet = Fleet::new(family(spec)?, sample(spec)?, horizons);
+    let mut fleet = match custom {
+        Some(custom) => Fleet::custom(custom, spec.text("family").and(sample(spec))?, horizons),
+        None => Fleet::new(family(spec)?, sample(spec)?, horizons),
+    };
     (fleet.fixed, fleet.censoring) = (spec.pairs("fixed")?.pop(), censoring(spec)?);
     fleet.max_age = spec.required("max_age", Fields::number)?;
     (fleet.in_service, fleet.regression) = (spec.numbers("in_service")?, regression(spec)?);
@@ -103,7 +106,10 @@ fn measurements<'a>(spec: &'a Fields, custom: Option<&'a RFamily>) -> Result<Mea
         }
         None => Measurements::new(family(spec)?, sample(spec)?),
     };
-    (analysis.fixed, analysis.censoring) = (spec.pairs("fixed")?.pop(), censoring(spec)?);
+    for (name, value) in spec.pairs("fixed")? {
+        analysis = analysis.fixed(name, value);
+    }
+    analysis.censoring = censoring(spec)?;
     (analysis.target, analysis.each) = target(spec, "target")?;
     (analysis.rank, analysis.regression) =
         (spec.whole("rank")?.map(|rank| rank as u32), regression(spec)?);
@@ -118,7 +124,7 @@ pub fn analysis<'a>(spec: &'a Fields, custom: Option<&'a RFamily>) -> Result<Ana
     let analysis = match kind(spec)? {
         Kind::Measurements => Analysis::Measurements(measurements(spec, custom)?),
         Kind::Counts => Analysis::Counts(counts(spec)?),
-        Kind::Fleet => Analysis::Fleet(fleet(spec)?),
+        Kind::Fleet => Analysis::Fleet(fleet(spec, custom)?),
     };
     spec.finish().map(|()| analysis)
 }

@@ -70,6 +70,8 @@ pub fn prediction(found: &Prediction) -> Robj {
     let rows = &found.intervals;
     let components = found.components.iter().map(|(name, value)| (name.as_str(), *value));
     let parameters = Vec::from_iter(found.parameters.iter().copied().chain(components));
+    let by_mode =
+        found.by_mode.iter().map(|(name, counts)| (name.as_str(), column(counts, |x| *x)));
     let optional =
         |get: fn(&Interval) -> Option<f64>| column(rows, |row| get(row).unwrap_or(f64::NAN));
     named([
@@ -86,6 +88,7 @@ pub fn prediction(found: &Prediction) -> Robj {
         ("parameter_names", texts(parameters.iter().map(|pair| pair.0))),
         ("parameters", column(&parameters, |pair| pair.1)),
         ("coefficients", column(&found.coefficients, |x| *x)),
+        ("by_mode", List::from_pairs(Vec::from_iter(by_mode)).into()),
         ("redrawn", found.redrawn.map_or(f64::na(), |count| count as f64).into()),
         ("replicates", found.replicates.map_or(f64::na(), |count| count as f64).into()),
         ("tail_error", found.tail_error.unwrap_or(f64::na()).into()),

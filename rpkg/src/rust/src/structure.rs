@@ -21,10 +21,17 @@ pub fn random_effects(parts: &[Fields]) -> Result<Vec<RandomEffects<'_>>> {
     Ok(terms)
 }
 
-/// `effects` are those of the same `parts`.
+/// Each row's failure mode, if any part has those.
+pub fn modes(parts: &[Fields]) -> Result<Vec<&str>> {
+    let labels: Vec<_> = parts.iter().map(|part| part.texts("mode")).collect::<Result<_>>()?;
+    Ok(labels.into_iter().flatten().flatten().map(String::as_str).collect())
+}
+
+/// `effects` and `modes` are those of the same `parts`.
 pub fn structure<'a>(
     parts: &'a [Fields],
     effects: &'a [RandomEffects<'a>],
+    modes: &'a [&'a str],
 ) -> Result<Structure<'a>> {
     parts.iter().try_fold(Structure::default().random_effects(effects), |structure, part| {
         let numbers = |name| part.required(name, Fields::numbers);
@@ -33,8 +40,12 @@ pub fn structure<'a>(
             "spread" => structure.spread(part.required("columns", |part, _| regression(part))?),
             "errors" => structure.standard_errors(numbers("se")?, numbers("new_se")?),
             "series" => structure.series(numbers("ahead")?),
+            "defective" => structure.defective(),
+            "modes" => structure.modes(modes),
             role => {
-                return Err(Error::Argument(format!("The structure's role \"{role}\" is unknown.")));
+                return Err(Error::Argument(format!(
+                    "The structure's role \"{role}\" is unknown."
+                )));
             }
         };
         part.finish().map(|()| structure)

@@ -44,15 +44,18 @@ pub fn run(task: &str, spec: &Fields, asked: &Fields) -> Result<Robj> {
             Ok(output::coverage(&rows))
         }
         _ => {
-            let custom = spec.function("callback")?.map(RFamily::new);
+            let has_cdf = spec.flag("has_cdf")?.unwrap_or(false);
+            let custom = spec.function("callback")?.map(|own| RFamily::new(own, has_cdf));
             let parts = spec.lists("structure")?;
-            let effects = structure::random_effects(&parts)?;
+            let (effects, modes) = (structure::random_effects(&parts)?, structure::modes(&parts)?);
+            let structure = structure::structure(&parts, &effects, &modes)?;
             let analysis = match input::analysis(spec, custom.as_ref())? {
-                Analysis::Measurements(analysis) => Analysis::Measurements(
-                    analysis.structure(structure::structure(&parts, &effects)?),
-                ),
+                Analysis::Measurements(analysis) => {
+                    Analysis::Measurements(analysis.structure(structure))
+                }
+                Analysis::Fleet(analysis) => Analysis::Fleet(analysis.structure(structure)),
                 analysis if parts.is_empty() => analysis,
-                _ => return Err(Error::Unsupported("Only measurements have a structure.".into())),
+                _ => return Err(Error::Unsupported("Counts have no structure.".into())),
             };
             analyse(task, analysis, asked)
         }
