@@ -27,7 +27,7 @@ use crate::statistic::custom::CustomFamily;
 use crate::statistic::fleet::FleetModel;
 use crate::statistic::no_failure_fleet::NoFailureFleet;
 use crate::statistic::{Discrete, Estimates, Problem};
-use crate::structure::Structure;
+use crate::structure::{Structure, defective_warning};
 use crate::targets::Plan;
 use crate::warning::Warning;
 
@@ -148,6 +148,9 @@ impl<'a> Fleet<'a> {
             return Ok(vec![warning]);
         }
         let mut found = Vec::from_iter(lack_of_fit(&model.rows, &model.simulator));
+        if self.family().takes(Feature::Defective) && !request.is_for_study {
+            found.extend(self.with_problem(tally, |own| defective_warning(own, self.family()))?);
+        }
         Ok(found)
     }
 

@@ -13,6 +13,7 @@ use crate::prediction::Prediction;
 use crate::request::Request;
 use crate::sample::Tally;
 use crate::sample::axis::Axis;
+use crate::structure::defective_warning;
 use crate::targets::Target;
 use crate::warning::Warning;
 
@@ -36,6 +37,7 @@ impl Measurements<'_> {
                 false => extrapolation(axis, tally, request.side, &found.intervals),
             },
             self.few_for_shape(tally),
+            self.levelling_off(tally, request)?,
         ];
         Ok(warnings.into_iter().flatten().chain(self.unmodelled_structure(tally, found)).collect())
     }
@@ -84,5 +86,14 @@ impl Measurements<'_> {
         let is_infinite = found.intervals.iter().any(|own| own.estimate == f64::INFINITY);
         (is_infinite && matches!(self.target, Target::Quantile(_)))
             .then_some(Warning::BeyondFraction { fraction })
+    }
+
+    /// Whether a defective fraction would fit much better. A study reads no warnings, and skips it.
+    fn levelling_off(&self, tally: &Tally, request: &Request) -> Result<Option<Warning>> {
+        let applies = tally.survivors > 0.0 && self.structure.is_empty() && !request.is_for_study;
+        match self.family().filter(|family| applies && family.takes(Feature::Defective)) {
+            Some(family) => defective_warning(&self.problem(*tally)?, family),
+            None => Ok(None),
+        }
     }
 }

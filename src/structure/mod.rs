@@ -7,6 +7,7 @@
 mod lives;
 mod normal;
 
+pub(crate) use lives::defective_warning;
 pub use normal::RandomEffects;
 
 use crate::error::{Result, refuse};

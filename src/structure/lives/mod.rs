@@ -5,6 +5,7 @@
 //! implements [`Lifetimes`]. The other files make a model of the quantile statistic from that.
 
 mod data;
+mod defective;
 mod description;
 mod draws;
 mod extremes;
@@ -13,6 +14,7 @@ mod model;
 mod spread;
 mod terms;
 
+pub(crate) use defective::defective_warning;
 
 use super::Input;
 use crate::error::Result;
@@ -108,6 +110,7 @@ pub fn model<'a>(input: &Input<'a, '_>) -> Result<Box<dyn Model + 'a>> {
         Source::Custom(_) => unreachable!("a custom family has no structure"),
         Source::Registry(family) => match family.measured().and_then(|measured| measured.tail) {
             Some(tail) => extremes::lifetimes(input, tail)?,
+            None if input.structure.is_defective => defective::lifetimes(input, family)?,
             None => spread::lifetimes(input, family)?,
         },
     };
