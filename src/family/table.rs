@@ -108,7 +108,7 @@ const REGULAR: &[Feature] = &[Plans, Quantiles, Censoring, Predictors, Age, Late
 /// What a normal distribution of y, or of log y, allows.
 const NORMAL: &[Feature] = &[Batches, RandomEffects, StandardErrors, Spread, Series];
 /// What a location-scale family of lives allows.
-const LIVES: &[Feature] = &[Fleets, Defective];
+const LIVES: &[Feature] = &[Fleets, Defective, Modes];
 const EXTREMES: &[Feature] = &[Predictors, Spread, KnownShape];
 /// What a family of the user's own takes besides, if it has a cdf.
 const WITH_CDF: &[Feature] = &[Censoring, Age, LateEntry, Fleets];

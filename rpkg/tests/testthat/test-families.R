@@ -12,6 +12,9 @@ test_that("a family takes a feature exactly where the table says so", {
     random_effects = predict(y ~ (x | lot), newdata = data[1, ]),
     standard_errors = predict(y ~ 1, se = rep(0.1, 60)),
     spread = predict(y ~ 1, spread = ~x, newdata = data[1, ]),
+    defective = predict(Surv(pmin(y, 1.3), seen) ~ 1, defective = TRUE),
+    modes = predict(y ~ 1, mode = x > 0),
+    known_shape = if (family %in% c("gev", "gpd")) predict(y ~ 1, fixed = list(shape = 0.1)),
     series = predict(y ~ 1, correlation = "ar1"),
     quantiles = predict(y ~ 1, target = quantile_of(0.5)),
     fleets = lr_failures(Surv(pmin(y, 1.3), seen) ~ 1, 0.1, family, data = data)

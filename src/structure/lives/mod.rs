@@ -11,6 +11,7 @@ mod draws;
 mod extremes;
 mod future;
 mod model;
+mod modes;
 mod spread;
 mod terms;
 
@@ -111,6 +112,7 @@ pub fn model<'a>(input: &Input<'a, '_>) -> Result<Box<dyn Model + 'a>> {
         Source::Registry(family) => match family.measured().and_then(|measured| measured.tail) {
             Some(tail) => extremes::lifetimes(input, tail)?,
             None if input.structure.is_defective => defective::lifetimes(input, family)?,
+            None if input.structure.modes.is_some() => modes::lifetimes(input, family)?,
             None => spread::lifetimes(input, family)?,
         },
     };
