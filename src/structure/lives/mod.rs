@@ -4,6 +4,7 @@
 //! Each of [`spread`], [`extremes`], [`defective`], [`modes`] and [`custom`] is one such model, and
 //! implements [`Lifetimes`]. The other files make a model of the quantile statistic from that.
 
+mod custom;
 mod data;
 mod defective;
 mod description;
@@ -108,7 +109,7 @@ trait Lifetimes: Send + Sync {
 
 pub fn model<'a>(input: &Input<'a, '_>) -> Result<Box<dyn Model + 'a>> {
     let (data, lifetimes): (Data, Arc<dyn Lifetimes + 'a>) = match input.source {
-        Source::Custom(_) => unreachable!("a custom family has no structure"),
+        Source::Custom(family) => custom::lifetimes(input, family)?,
         Source::Registry(family) => match family.measured().and_then(|measured| measured.tail) {
             Some(tail) => extremes::lifetimes(input, tail)?,
             None if input.structure.is_defective => defective::lifetimes(input, family)?,
