@@ -8,7 +8,7 @@ BINDINGS := --manifest-path rpkg/src/rust/Cargo.toml
 TARBALL := lrpredict_$(shell sed -n 's/^Version: //p' rpkg/DESCRIPTION).tar.gz
 
 .PHONY: demo test install setup lint test-rust test-r tarball check test-install test-arm check-windows
-.PHONY: bench studies man site
+.PHONY: quick bench grid studies man site
 .NOTPARALLEL:
 
 demo: install
@@ -62,6 +62,11 @@ bench: install
 	@sh scripts/setup.sh bench
 	cargo bench --locked --bench kernels
 	Rscript benches/calls.R
+
+grid: install
+	@sh scripts/setup.sh bench
+	Rscript scripts/grid.R '$(SLICE)'
+	Rscript scripts/coverage_tables.R
 
 studies: install
 	@sh scripts/setup.sh bench

@@ -24,7 +24,7 @@ if [ "$1" = test ]; then
 fi
 
 if [ "$1" = bench ]; then
-  packages="$packages MASS lme4 evd"
+  packages="$packages MASS lme4 nlme evd future"
 fi
 
 missing=""

@@ -1,0 +1,10 @@
+# The coverage grid, as an environment that holds the definitions of the other files here.
+# Usage: grid <- source(system.file("grid", "grid.R", package = "lrpredict"))$value
+local({
+  layouts <- c("samples", "batches", "fleets", "lives")
+  for (name in c("distributions", layouts, "cells", "floors", "measure")) {
+    file <- system.file("grid", paste0(name, ".R"), package = "lrpredict")
+    sys.source(file, environment(), keep.source = FALSE)
+  }
+  environment()
+})
