@@ -1,6 +1,6 @@
 # Times whole calls of the installed package against baselines timed in the same run.
-# Usage: Rscript benches/calls.R [targets] [sizes] [models] [defaults] [others] [groups] [scaling]
-# [study]. The default is all of them.
+# Usage: Rscript benches/calls.R [targets] [sizes] [models] [structures] [lives] [defaults]
+# [others] [groups] [scaling] [study]. The default is all of them.
 library(survival)
 library(lrpredict)
 parts <- commandArgs(trailingOnly = TRUE)
@@ -224,13 +224,92 @@ if (wanted("models")) {
   versus("The fans, 12 horizons", "one `survreg` fit", times[2:3], "20")
 }
 
+in_seconds <- function(times, target) {
+  header("Work", "Time", "Target (s)")
+  for (index in seq_along(times)) {
+    work <- names(times)[index]
+    row(
+      work, duration(times[work]), judge(work, times[work], rep_len(target, length(times))[index])
+    )
+  }
+}
+
+if (wanted("structures")) {
+  set.seed(1)
+  header("Work", "Time", "Baseline", "Its time", "Ratio", "Target")
+  slopes <- Reaction ~ Days + (Days | Subject)
+  sleep <- lme4::sleepstudy
+  times <- seconds(
+    lr_predict(slopes, data = sleep, newdata = data.frame(Days = 9)),
+    lr_predict(slopes, data = sleep, newdata = sleep), lme4::lmer(slopes, sleep), rounds = 5L
+  )
+  versus("Random slopes, `sleepstudy`, one new row", "one `lmer` fit", times[c(1, 3)], "1")
+  versus("The same, its own 180 rows", "one `lmer` fit", times[2:3], "20")
+  lots <- data.frame(lot = rep(1:2000, each = 10), x = runif(20000))
+  lots$y <- rnorm(2000)[lots$lot] + rnorm(2000)[lots$lot] * lots$x + rnorm(20000)
+  versus(
+    "Random slopes, 2000 batches of 10", "one `lmer` fit",
+    seconds(
+      lr_predict(y ~ x + (x | lot), data = lots, newdata = new_row),
+      lme4::lmer(y ~ x + (x | lot), lots), rounds = 3L
+    ),
+    "3"
+  )
+  errors <- runif(13, 0.1, 0.6)
+  effects <- rnorm(13, sd = sqrt(0.3 + errors^2))
+  series <- arima.sim(list(ar = 0.6), 10000)
+  times <- seconds(
+    "13 studies" = lr_predict(effects, se = errors, seed = 1),
+    "A series of 100" = lr_predict(series[1:100], correlation = "ar1", seed = 1),
+    "A series of 10,000" = lr_predict(series, correlation = "ar1", seed = 1), rounds = 3L
+  )
+  in_seconds(times, c("0.5", "0.5", "2"))
+}
+
+# Simulated data of the sizes that such analyses have in the textbooks.
+if (wanted("lives")) {
+  set.seed(1)
+  early <- rweibull(28, 0.5, 28)
+  chips <- function(end) {
+    failed <- early[early < end]
+    x <- Surv(c(failed, end), c(failed^0, 0))
+    lr_failures(x, 8760, weights = c(failed^0, 4156 - length(failed)), defective = TRUE, seed = 1)
+  }
+  ages <- cbind(rweibull(38, 3.4, 31000), rweibull(38, 2.8, 41000), runif(38, 7000, 28000))
+  cause <- max.col(-ages)
+  absorbers <- Surv(apply(ages, 1, min), cause < 3)
+  stress <- rep(1:5, 25)
+  cycles <- rlnorm(125, 10 - stress, 0.7 - 0.08 * stress)
+  fatigue <- Surv(pmin(cycles, 15000), cycles < 15000)
+  year <- 1:86
+  sea <- evd::rgev(86, 1.4 + 0.002 * year, 0.12, -0.12)
+  own <- lr_family(
+    function(x, p) dweibull(x, exp(p[1]), exp(p[2]), log = TRUE),
+    function(n, p) rweibull(n, exp(p[1]), exp(p[2])), c(a = 0, b = 10), "b",
+    cdf = function(x, p) pweibull(x, exp(p[1]), exp(p[2]))
+  )
+  times <- seconds(
+    "A defective fraction: 28 of 4156 units fail" = chips(1370),
+    "The same, before the failures level off" = chips(30),
+    "Two modes in 38 units, a forecast" = lr_failures(absorbers, 10000, mode = cause, seed = 1),
+    "The same, a unit's life" = lr_predict(absorbers, "weibull", mode = cause, seed = 1),
+    "125 censored lives whose spread changes" =
+      lr_predict(fatigue ~ stress, "lognormal", newdata = list(stress = 1), spread = ~stress),
+    "A 100-year level from 86 maxima with a trend" =
+      lr_predict(sea ~ year, "gev", newdata = list(year = 90), target = quantile_of(0.99)),
+    "B10 of the fans, by a Weibull of one's own" =
+      lr_predict(fans, own, side = "lower", target = share_of(0.9)),
+    rounds = 3L
+  )
+  in_seconds(times, "1")
+}
+
 # The dearest default calls for one new row that are known, which must each take under two seconds.
 if (wanted("defaults")) {
   set.seed(1)
   few_maxima <- evd::rgev(20, shape = 0.1)
   zeros <- data.frame(g = gl(2, 6), y = c(rep(0, 6), 3, 9, 1, 6, 4, 12))
   quietly <- function(...) suppressWarnings(lr_predict(..., seed = 1))
-  header("Work", "Time", "Target (s)")
   times <- seconds(
     "GEV, n = 20" = quietly(few_maxima, "gev"),
     "GEV, `boot::aircondit`" = quietly(boot::aircondit$hours, "gev"),
@@ -245,9 +324,7 @@ if (wanted("defaults")) {
       quietly(Yield ~ (1 | Batch), data = lme4::Dyestuff, target = share_of(0.9)),
     rounds = 3L
   )
-  for (work in names(times)) {
-    row(work, duration(times[work]), judge(work, times[work], "2"))
-  }
+  in_seconds(times, "2")
 }
 
 if (wanted("others")) {
