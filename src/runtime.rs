@@ -89,10 +89,9 @@ impl Job {
     }
 
     fn poll(&self) -> Result<()> {
-        if let Some(monitor) = &self.control.monitor
-            && std::thread::current().id() == self.owner
-            && !self.cancelled.load(Relaxed)
-        {
+        let may_poll =
+            || std::thread::current().id() == self.owner && !self.cancelled.load(Relaxed);
+        if let Some(monitor) = self.control.monitor.as_ref().filter(|_| may_poll()) {
             let mut last = self.last_poll.lock().unwrap_or_else(PoisonError::into_inner);
             if last.elapsed() >= POLL_INTERVAL {
                 let share = self.done.load(Relaxed) as f64 / self.total.load(Relaxed) as f64;

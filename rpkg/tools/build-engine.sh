@@ -9,6 +9,9 @@ target=${LRPREDICT_TARGET_DIR:-$(pwd)/rust/target}
 trap 'rm -rf rust/vendor rust/target .cargo' EXIT
 
 set -- --release --locked --jobs 2 --manifest-path rust/Cargo.toml --target-dir "$target"
+if [ "$(rustc --version | cut -d. -f2)" -ge 89 ]; then
+  set -- "$@" --features avx512
+fi
 if [ -n "$triple" ]; then
   set -- "$@" --target "$triple"
 fi

@@ -137,9 +137,8 @@ impl<'a> CountQuestion<'a> {
         circumstances.extend(model.circumstance()?);
         circumstances.extend((!question.plan.is_single()).then_some(Circumstance::DemandingPlan));
         let mut quantile = model.quantile_statistic();
-        if let Some((own, is_few)) = model.quantile_statistic_of_plans()
-            && !question.plan.is_single()
-        {
+        let of_plans = (!question.plan.is_single()).then(|| model.quantile_statistic_of_plans());
+        if let Some((own, is_few)) = of_plans.flatten() {
             quantile = Some(own);
             circumstances.extend(is_few.then_some(Circumstance::FewEvents));
         }

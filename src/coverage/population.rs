@@ -71,7 +71,7 @@ impl<'a> Population<'a> {
             upper.push(row.upper);
             weights.push(row.weight);
             entries.push(if row.is_late() {
-                row.entry.min(row.lower.next_down())
+                row.entry.min(libm::nextafter(row.lower, f64::NEG_INFINITY))
             } else {
                 row.entry
             });

@@ -63,9 +63,7 @@ impl Measurements<'_> {
     /// The maximum of the log likelihood of y itself, even for a family of log y.
     pub fn log_likelihood(&self) -> Result<LogLikelihood> {
         self.tally()?;
-        if let Source::Custom(family) = self.source
-            && !family.has_cdf()
-        {
+        if let (Source::Custom(family), false) = (self.source, self.source.has_own_cdf()) {
             let parameters = self.model()?.estimates().coefficients;
             let (values, weights): (Vec<f64>, Vec<f64>) =
                 self.sample.rows().map(|row| (row.lower, row.weight)).unzip();

@@ -95,7 +95,8 @@ fn product_limit(rows: impl Iterator<Item = Row> + Clone) -> Vec<Step> {
     late.sort_unstable_by(|a, b| b.entry.total_cmp(&a.entry));
     let (mut survival, mut waiting) = (1.0, late.iter().map(|row| row.weight).sum::<f64>());
     let step = |exit: Exits| {
-        while let Some(entered) = late.pop_if(|row| row.entry < exit.time) {
+        while let Some(&entered) = late.last().filter(|row| row.entry < exit.time) {
+            late.pop();
             waiting -= entered.weight;
         }
         let before = 1.0 - survival;

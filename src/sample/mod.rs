@@ -362,9 +362,7 @@ fn check_row(row: &Row, positive: Option<&str>) -> Result<()> {
             show(upper)
         );
     }
-    if let Some(family) = positive
-        && (upper <= 0.0 || (lower < 0.0 && lower.is_finite()))
-    {
+    if let Some(family) = positive.filter(|_| upper <= 0.0 || (lower < 0.0 && lower.is_finite())) {
         let fix = match (lower, upper) {
             (f64::NEG_INFINITY, 0.0) => {
                 "A nondetect's limit is 0 here: give the laboratory's detection limit in its place"

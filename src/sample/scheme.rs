@@ -152,7 +152,9 @@ impl Scheme {
         for row in rows.iter().filter(|row| row.is_bounded()) {
             total += row.weight;
             let recording = self.recording_of(row);
-            self.seen_recordings.pop_if(|last| last.recording == recording);
+            if self.seen_recordings.last().is_some_and(|last| last.recording == recording) {
+                self.seen_recordings.pop();
+            }
             self.seen_recordings.push(SeenRecording { recording, running_total: total });
         }
         let usual =

@@ -213,7 +213,7 @@ impl Simulator {
         let draw = |_| {
             law.quantile(Probability::below(stream.uniform() * limit.below))
                 .min(right)
-                .max(entry.next_up())
+                .max(libm::nextafter(entry, f64::INFINITY))
         };
         out.exact.extend((0..failed as usize).map(draw));
         out.censor(group.covariates, right, f64::INFINITY, group.count - failed);

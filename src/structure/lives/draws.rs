@@ -32,7 +32,7 @@ pub fn draw_group(
             }
             for _ in 0..failed as usize {
                 let age = law.quantile(Probability::below(stream.uniform() * limit.below));
-                let age = age.min(right).max(entry.next_up());
+                let age = age.min(right).max(libm::nextafter(entry, f64::INFINITY));
                 let seen = scheme.bracket(group.recording, age * scale, stream).map(|x| x / scale);
                 let (lower, upper) = match (seen.lower.max(left).max(entry), seen.upper.min(right))
                 {
