@@ -11,7 +11,8 @@ if [ "$1" = arm ]; then
   export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu"
   # The tests that simulate coverage would take hours under emulation.
   /usr/bin/cargo test --locked -Zbuild-std --target aarch64-unknown-linux-gnu \
-    --lib --test brute_force --test counts --test properties -- --skip hostile
+    --lib --test suite -- --skip hostile --skip coverage:: --skip integrated:: --skip p_values:: \
+    --skip conditional_extreme:: --skip library:: --skip quantile_statistic::
 else
   /usr/bin/cargo build --locked -Zbuild-std --target x86_64-pc-windows-gnu --lib
 fi

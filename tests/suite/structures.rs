@@ -1,9 +1,7 @@
 //! Each structure through the crate's own interface, against an identity.
 
-mod common;
-
+use crate::common::{LIVES, ends, family, request};
 use approx::assert_relative_eq;
-use common::{LIVES, ends, family, request};
 use lrpredict::{
     Batches, CustomFamily, Design, Fleet, Measurements, Method, RandomEffects, Regression, Request,
     Result, Sample, Side, Stream, Structure, Target, Warning,

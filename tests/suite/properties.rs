@@ -1,9 +1,7 @@
 //! Seeded property tests over every family and method.
 
-mod common;
-
+use crate::common::{LIVES, LOOSE_FAMILIES, continuous_families, ends, family, request};
 use approx::assert_relative_eq;
-use common::{LIVES, LOOSE_FAMILIES, continuous_families, ends, family, request};
 use lrpredict::{
     Control, Counts, Error, Family, Fleet, Measurements, Method, Prediction, Sample, Side, Target,
 };

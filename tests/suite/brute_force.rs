@@ -1,9 +1,7 @@
 //! Derives each statistic again from textbook densities and a simplex search.
 
-mod common;
-
+use crate::common::{LIVES, family, maximum};
 use approx::assert_relative_eq;
-use common::{LIVES, family, maximum};
 use lrpredict::{Counts, Design, Fleet, Link, Measurements, Regression, Sample, Target};
 use statrs::function::gamma::{gamma_lr, ln_gamma};
 

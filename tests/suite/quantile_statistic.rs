@@ -1,9 +1,7 @@
 //! The quantile statistic against brute force, identities and its own p-values.
 
-mod common;
-
+use crate::common::{LIVES, ends, family, maximum, request};
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use common::{LIVES, ends, family, maximum, request};
 use lrpredict::{
     Batches, Control, Counts, Design, Error, Family, Fleet, Link, Measurements, Method, Regression,
     Request, Sample, Side, Target, Warning,

@@ -1,8 +1,6 @@
 //! Binomial and Poisson bounds against scans, and their coverage by exact enumeration.
 
-mod common;
-
-use common::{ends, family, request};
+use crate::common::{ends, family, request};
 use lrpredict::{Counts, Layout, Method, Side, Study, Trial};
 use statrs::distribution::{Binomial, Discrete, DiscreteCDF, Hypergeometric, Poisson};
 

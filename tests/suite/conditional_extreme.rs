@@ -1,10 +1,8 @@
 //! The exact bounds of an extreme value sample, against a plain double integral and by coverage.
 
-mod common;
-
+use crate::common::simulation::{BOTH_ENDS, Check, draws, holding};
+use crate::common::{LIVES, ends, family, request};
 use approx::assert_abs_diff_eq;
-use common::simulation::{BOTH_ENDS, Check, draws, holding};
-use common::{LIVES, ends, family, request};
 use lrpredict::{Error, Guarantee, Measurements, Method, Sample, Side, Target};
 use rand_distr::Weibull;
 

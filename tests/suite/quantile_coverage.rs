@@ -1,10 +1,8 @@
 //! Coverage of the default where the answer depends mostly on the parameters. Each test gives what
 //! the paper's bootstrap at the data's own fit covers there, which lies outside its margin.
 
-mod common;
-
-use common::simulation::{Generator, draws};
-use common::{ends, family, generator, request};
+use crate::common::simulation::{Generator, draws};
+use crate::common::{ends, family, generator, request};
 use lrpredict::{
     Batches, Control, Design, Error, Fleet, Measurements, Method, Regression, Request, Result,
     Sample, Side, Target,

@@ -1,4 +1,4 @@
-#![allow(dead_code, reason = "each test file uses its own part")]
+//! What several test files share.
 
 pub mod simulation;
 

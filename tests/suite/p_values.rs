@@ -1,9 +1,7 @@
 //! A calibration's cdf undoes its quantile: a bound's p-value is one minus its level.
 
-mod common;
-
+use crate::common::{LIVES, ends, family, request};
 use approx::assert_abs_diff_eq;
-use common::{LIVES, ends, family, request};
 use lrpredict::{Counts, Error, Fleet, Measurements, Method, Sample, Side, Target};
 
 const SIDES: [Side; 4] = [Side::EqualTails, Side::Region, Side::Lower, Side::Upper];

@@ -1,9 +1,7 @@
 //! Uses each public feature as a caller would, and checks it against an identity or a formula.
 
-mod common;
-
+use crate::common::{LIVES, ends, family};
 use approx::assert_relative_eq;
-use common::{LIVES, ends, family};
 use lrpredict::{
     Baseline, BatchLabels, Batches, Censoring, Compared, Control, Counts, CustomFamily, Design,
     Error, Family, Feature, Fleet, Guarantee, Link, Measurements, Method, Regression, Request,

@@ -1,8 +1,6 @@
 //! The integrated bootstrap against closed forms, the plain bootstrap and its own stated error.
 
-mod common;
-
-use common::{LIVES, ends, family, request};
+use crate::common::{LIVES, ends, family, request};
 use lrpredict::{
     Control, Counts, Error, Fleet, Interval, Measurements, Method, Request, Sample, Side, Target,
     Warning,

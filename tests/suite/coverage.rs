@@ -1,9 +1,7 @@
 //! Coverage of each kind of model, against textbook cdfs.
 
-mod common;
-
-use common::simulation::{BOTH_ENDS, Check, draws, holding};
-use common::{LIVES, ends, family, request};
+use crate::common::simulation::{BOTH_ENDS, Check, draws, holding};
+use crate::common::{LIVES, ends, family, request};
 use lrpredict::{
     Counts, Design, Fleet, Guarantee, Layout, Measurements, Method, Regression, Sample, Side,
     Study, Target, Trial,
