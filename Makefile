@@ -7,16 +7,26 @@ export LRPREDICT_TARGET_DIR := $(CURDIR)/target/r
 BINDINGS := --manifest-path rpkg/src/rust/Cargo.toml
 TARBALL := lrpredict_$(shell sed -n 's/^Version: //p' rpkg/DESCRIPTION).tar.gz
 
-.PHONY: demo test install setup lint test-rust test-r tarball check test-install test-arm check-windows
-.PHONY: quick bench grid studies man site
-.NOTPARALLEL:
+# The tests need no optimisation across crates, which is most of a build and keeps to one core.
+FAST_BUILD := CARGO_PROFILE_RELEASE_LTO=false CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16
+TESTS := batches|exact|families|result|stored|structure|targets
+
+.PHONY: demo test quick install setup lint-rust test-rust test-package tarball check
+.PHONY: test-install test-arm check-windows bench grid studies man site
 
 demo: install
 	Rscript scripts/demo.R
 
-# test-r has run every R test by then, so the check does not run them again.
-test: CHECK_FLAGS := --no-tests
-test: lint test-rust test-r check
+# Much of each half keeps to one core, so the two run side by side.
+test:
+	$(MAKE) --jobs 2 test-rust test-package
+
+quick: lint-rust
+	@mkdir -p build/quick
+	$(FAST_BUILD) CARGO_PROFILE_RELEASE_INCREMENTAL=true LRPREDICT_TARGET_DIR=$(CURDIR)/target/quick \
+	  R CMD INSTALL --no-docs --no-byte-compile --library=build/quick rpkg
+	cd rpkg/tests && R_LIBS=$(CURDIR)/build/quick:$(R_LIBS) NOT_CRAN=true \
+	  Rscript -e 'testthat::test_check("lrpredict", filter = "$(TESTS)")'
 
 install:
 	@sh scripts/setup.sh run
@@ -26,19 +36,22 @@ install:
 setup:
 	@sh scripts/setup.sh test
 
-lint: setup install
+lint-rust: setup
 	cargo fmt --check
 	cargo fmt --check $(BINDINGS)
 	cargo clippy --locked --all-targets -- -D warnings
-	cargo clippy --locked --all-targets $(BINDINGS) --target-dir $(LRPREDICT_TARGET_DIR) -- -D warnings
-	Rscript scripts/lint.R
-	Rscript scripts/coverage_tables.R check
+	cargo clippy --locked --all-targets $(BINDINGS) --target-dir target -- -D warnings
 
-test-rust:
+test-rust: lint-rust
 	cargo test --locked
 
-test-r: setup install
+# Building the tarball runs the vignettes, and the tests then run on what the check has installed.
+test-package: export R_LIBS := $(CURDIR)/build/lrpredict.Rcheck:$(R_LIBS)
+test-package: setup
+	$(FAST_BUILD) $(MAKE) check CHECK_FLAGS='--no-tests --no-vignettes'
 	cd rpkg/tests && NOT_CRAN=true Rscript testthat.R
+	Rscript scripts/lint.R
+	Rscript scripts/coverage_tables.R check
 
 # R CMD build ignores a failure to bundle the crates, so look for them.
 tarball: setup
