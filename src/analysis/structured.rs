@@ -84,7 +84,8 @@ impl<'a> Fleet<'a> {
             stand_in = self.stand_in(spread)?;
             spread.new = stand_in.as_ref().map_or(spread.new, PickedRows::design);
         }
-        let (source, forecast, points) = (self.source, Some(&self.forecast()), self.horizons.len());
+        let counted = self.forecast();
+        let (source, forecast, points) = (self.source, Some(&counted), self.horizons.len());
         let model = self.with_problem(tally, |problem| {
             let (batches, known_shape, plan) = (None, None, &NEXT);
             Input { problem, source, structure, batches, known_shape, forecast, points, plan, side }

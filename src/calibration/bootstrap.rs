@@ -35,7 +35,7 @@ pub fn guarantee(model: &dyn Continuous) -> Guarantee {
 }
 
 pub fn offer<'a>(model: &'a dyn Continuous, question: Question<'a>) -> Offer<'a> {
-    let law = move |points| Bootstrap::new(model, question, points);
+    let law = move |points| Bootstrap::new(model.as_simulate(), question, points);
     inversion::offer(model, question, Method::Bootstrap, guarantee(model), law)
         .in_blocks(block(question))
 }
@@ -43,7 +43,7 @@ pub fn offer<'a>(model: &'a dyn Continuous, question: Question<'a>) -> Offer<'a>
 pub fn count_offer<'a>(statistic: CountStatistic<'a>, question: Question<'a>) -> Offer<'a> {
     statistic
         .offer(question, Method::Bootstrap, move |model, points| {
-            let simulated = WithTies(Bootstrap::new(model, question, points)?);
+            let simulated = WithTies(Bootstrap::new(model.as_simulate(), question, points)?);
             Ok(Guarded::new(simulated, statistic.plain, question))
         })
         .in_blocks(block(question))

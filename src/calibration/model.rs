@@ -55,8 +55,20 @@ impl<'a> QuantileStatistic<'a> {
     }
 }
 
+/// Views a `dyn Continuous` or a `dyn Discrete` as a `dyn Simulate`, which Rust does by itself only
+/// from 1.86.
+pub trait AsSimulate {
+    fn as_simulate(&self) -> &dyn Simulate;
+}
+
+impl<Model: Simulate> AsSimulate for Model {
+    fn as_simulate(&self) -> &dyn Simulate {
+        self
+    }
+}
+
 /// A fitted model that can draw bootstrap replicates of its statistic.
-pub trait Simulate: Sync {
+pub trait Simulate: Sync + AsSimulate {
     fn points(&self) -> usize;
 
     /// Roughly how many numbers a resampler holds.

@@ -247,11 +247,13 @@ impl<'a> Study<'a> {
             );
         };
         let (n, axis) = (self.whole_size()?, Axis::natural(measured.log));
-        if let Layout::TimeLimit(share)
-        | Layout::DetectionLimit(share)
-        | Layout::FailureNumber(share) = self.layout
-            && !(share > 0.0 && share < 1.0)
-        {
+        let censored = match self.layout {
+            Layout::TimeLimit(share)
+            | Layout::DetectionLimit(share)
+            | Layout::FailureNumber(share) => Some(share),
+            _ => None,
+        };
+        if let Some(share) = censored.filter(|&share| !(share > 0.0 && share < 1.0)) {
             refuse!(
                 Argument,
                 "`censored` is {}. Give the share that is censored, from 0 to below 1.",

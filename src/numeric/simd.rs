@@ -178,9 +178,9 @@ pub fn exp_moments<const N: usize>(
 /// Folds `values` in four independent chains, which hides the latency of `combine`.
 #[inline(always)]
 pub fn reduce(values: &[f64], start: f64, combine: impl Fn(f64, f64) -> f64) -> f64 {
-    let (blocks, rest) = values.as_chunks::<4>();
+    let blocks = values.chunks_exact(4);
+    let rest = blocks.remainder();
     let lanes = blocks
-        .iter()
         .fold([start; 4], |lanes, block| std::array::from_fn(|k| combine(lanes[k], block[k])));
     rest.iter().chain(&lanes).fold(start, |total, &x| combine(total, x))
 }

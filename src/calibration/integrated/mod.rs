@@ -87,24 +87,30 @@ pub fn offer<'a>(model: &'a dyn Continuous, question: Question<'a>) -> Offer<'a>
     let law = move |points: Range<usize>| -> Result<Box<dyn StatisticLaw + 'a>> {
         for point in points.clone().filter(|_| !model.is_monotone()) {
             if can_give_way && !Curve::new(model, point)?.is_unimodal() {
-                return Ok(Box::new(bootstrap::Bootstrap::new(model, question, points)?));
+                return Ok(Box::new(bootstrap::Bootstrap::new(
+                    model.as_simulate(),
+                    question,
+                    points,
+                )?));
             }
         }
         let share = question.plan.share.filter(|_| question.side().is_one_sided());
         let future = |point| {
             Ok(Arc::new(ContinuousValues::new(model, point, share)) as Arc<dyn FutureValues>)
         };
-        Ok(Box::new(Integrated::new(model, question, points, PRECISION, future)?))
+        Ok(Box::new(Integrated::new(model.as_simulate(), question, points, PRECISION, future)?))
     };
     inversion::offer(model, question, Method::Integrated, bootstrap::guarantee(model), law)
-        .in_blocks(block(model, question))
+        .in_blocks(block(model.as_simulate(), question))
 }
 
 pub fn count_offer<'a>(statistic: CountStatistic<'a>, question: Question<'a>) -> Offer<'a> {
     let law = move |model, points| {
         Ok(Guarded::new(of_counts(model, question, points, PRECISION)?, statistic.plain, question))
     };
-    statistic.offer(question, Method::Integrated, law).in_blocks(block(statistic.plain, question))
+    statistic
+        .offer(question, Method::Integrated, law)
+        .in_blocks(block(statistic.plain.as_simulate(), question))
 }
 
 pub fn of_counts<'a>(
@@ -119,7 +125,7 @@ pub fn of_counts<'a>(
             None => Arc::new(CountValues::new(model, point)?),
         })
     };
-    Integrated::new(model, question, points, precision, future).map(WithTies)
+    Integrated::new(model.as_simulate(), question, points, precision, future).map(WithTies)
 }
 
 pub struct Integrated<'a> {

@@ -263,7 +263,10 @@ impl Discrete for FleetModel {
                 .in_blocks(integrated::block(self, question))
         } else {
             let law = move |model: &dyn Discrete, points| {
-                Ok(Outer(WithTies(Bootstrap::new(model, question, points)?), ChiSquare(question)))
+                Ok(Outer(
+                    WithTies(Bootstrap::new(model.as_simulate(), question, points)?),
+                    ChiSquare(question),
+                ))
             };
             statistic.offer(question, Method::Outer, law).in_blocks(bootstrap::block(question))
         };
