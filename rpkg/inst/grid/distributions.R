@@ -39,7 +39,7 @@ continuous_distributions <- list(
   ),
   gpd = positive(
     function(y) 1 - (1 + 0.1 * pmax(y, 0))^-10, function(p) 10 * ((1 - p)^-0.1 - 1),
-    has_shape = TRUE, p = 0.99, has_threshold = TRUE
+    has_shape = TRUE, p = 0.99, is_real = TRUE
   ),
   weibull3 = positive(
     function(y) pweibull(y - 2, 3), function(p) 2 + qweibull(p, 3), has_shape = TRUE

@@ -123,18 +123,10 @@ fleet_with_modes <- function(distribution, is_hard) {
   layout
 }
 
-# The spread, of the log for positive values, grows by half over the range of `x`.
+# The spread, of the log for positive values, grows by half over the range of `x`. The location is 0
+# on that scale, and stays.
 widening <- function(distribution) {
-  middle <- distribution$quantile(0.5)
-  stretched <- function(y, factor) {
-    if (isTRUE(distribution$is_real)) {
-      middle + factor * (y - middle)
-    } else if (isTRUE(distribution$has_threshold)) {
-      factor * y
-    } else {
-      middle * (y / middle)^factor
-    }
-  }
+  stretched <- function(y, factor) if (isTRUE(distribution$is_real)) factor * y else y^factor
   list(
     cdf = function(y, x) distribution$cdf(stretched(y, 1.5^-x)),
     quantile = function(p, x) stretched(distribution$quantile(p), 1.5^x)
