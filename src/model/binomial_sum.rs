@@ -173,7 +173,7 @@ mod tests {
         {
             let found = CountScore::new(&trials(shift), count);
             let [x] = dual::variables([shift]);
-            let [a, b] = trials(shift).map(|trials| found.terms(trials));
+            let [a, b] = trials(shift).map(|trials| found.expansion.terms(trials));
             let sums: [Dual<1>; SUMS] =
                 std::array::from_fn(|k| dual::apply(a[k] + b[k], x) - (a[k] + b[k]).value);
             let (first, second) = (dual::gradient(&found.score), dual::hessian(&found.score));

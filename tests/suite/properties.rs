@@ -148,7 +148,8 @@ proptest! {
         assert_ordered_or_explained(predict(&x, &request), false);
         // Its ordinary values, among others, must get an answer. Ranks have no region.
         let ordinary = Vec::from_iter(x.into_iter().filter(is_ordinary).chain(LIVES));
-        assert_ordered_or_explained(predict(&ordinary, &ordinary_request(request.side)), request.side != Side::Region);
+        let found = predict(&ordinary, &ordinary_request(request.side));
+        assert_ordered_or_explained(found, request.side != Side::Region);
     }
 
     #[test]
