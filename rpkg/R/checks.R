@@ -79,10 +79,14 @@ check_fixed <- function(fixed, unit = NULL) {
   if (!length(fixed)) {
     return(NULL)
   }
-  name <- names(fixed)
-  if (length(fixed) == 2L && setequal(name, c("threshold", "shape"))) {
-    return(c(check_fixed(fixed[1], unit), check_fixed(fixed[2], unit)))
+  if (length(fixed) == 2L && setequal(names(fixed), c("threshold", "shape"))) {
+    return(c(check_known_value(fixed[1], unit), check_known_value(fixed[2], unit)))
   }
+  check_known_value(fixed, unit)
+}
+
+check_known_value <- function(fixed, unit) {
+  name <- names(fixed)
   if (length(fixed) != 1L || is.null(name) || is.na(name) || length(fixed[[1]]) != 1L) {
     abort(
       "argument", "`fixed` must name one known value, as in `list(sd = 2)` or `list(shape = 3)`."

@@ -31,7 +31,7 @@ risks <- function(fleet, from = fleet$age, to = fleet$age + fleet$horizon, reach
 }
 
 # `...` goes to `lr_failures()`. `shipped` holds the chances of units that are not in the data.
-fleet_layout <- function(fleet, chances = risks(fleet), ..., shipped = NULL) {
+layout_of_fleet <- function(fleet, chances = risks(fleet), ..., shipped = NULL) {
   arguments <- list(...)
   list(
     draw = function() {
@@ -44,19 +44,19 @@ fleet_layout <- function(fleet, chances = risks(fleet), ..., shipped = NULL) {
   )
 }
 
-one_cohort <- function(distribution, is_hard) fleet_layout(fleet_of(distribution, is_hard, 0.1))
+one_cohort <- function(distribution, is_hard) layout_of_fleet(fleet_of(distribution, is_hard, 0.1))
 
-three_cohorts <- function(distribution, is_hard) fleet_layout(fleet_of(distribution, is_hard))
+three_cohorts <- function(distribution, is_hard) layout_of_fleet(fleet_of(distribution, is_hard))
 
 half_retired <- function(distribution, is_hard) {
   fleet <- fleet_of(distribution, is_hard)
   is_serving <- rep_len(c(TRUE, FALSE), fleet$n)
-  fleet_layout(fleet, risks(fleet) * is_serving, in_service = is_serving)
+  layout_of_fleet(fleet, risks(fleet) * is_serving, in_service = is_serving)
 }
 
 with_shipments <- function(distribution, is_hard) {
   fleet <- fleet_of(distribution, is_hard)
-  fleet_layout(
+  layout_of_fleet(
     fleet, shipments = data.frame(time = 0, units = 2 * fleet$n),
     shipped = rep(distribution$cdf(fleet$horizon), 2 * fleet$n)
   )
@@ -65,14 +65,14 @@ with_shipments <- function(distribution, is_hard) {
 warranty_period <- function(distribution, is_hard) {
   fleet <- fleet_of(distribution, is_hard)
   max_age <- distribution$quantile(0.18)
-  fleet_layout(
+  layout_of_fleet(
     fleet, risks(fleet, to = pmin(fleet$age + fleet$horizon, max_age)), max_age = max_age
   )
 }
 
 later_period <- function(distribution, is_hard) {
   fleet <- fleet_of(distribution, is_hard)
-  layout <- fleet_layout(
+  layout <- layout_of_fleet(
     fleet, risks(fleet, fleet$age + fleet$horizon, fleet$age + 2 * fleet$horizon)
   )
   layout$analyse <- function(response, ...) {
@@ -86,7 +86,7 @@ two_designs <- function(distribution, is_hard) {
   fleet <- fleet_of(distribution, is_hard)
   design <- rep_len(0:1, fleet$n)
   fleet$shift <- log(1.2) * (design - 0.5)
-  layout <- fleet_layout(fleet)
+  layout <- layout_of_fleet(fleet)
   layout$analyse <- function(response, ...) lr_failures(response ~ design, fleet$horizon, ...)
   layout
 }
@@ -94,7 +94,7 @@ two_designs <- function(distribution, is_hard) {
 # Half of the units came under observation at half their present age.
 fleet_entering_late <- function(distribution, is_hard) {
   fleet <- fleet_of(distribution, is_hard)
-  layout <- fleet_layout(fleet)
+  layout <- layout_of_fleet(fleet)
   entry <- fleet$age * rep_len(c(0, 0.5), fleet$n)
   layout$draw <- function() {
     lives <- distribution$quantile(runif(fleet$n, distribution$cdf(entry), 1))
@@ -108,7 +108,7 @@ fleet_by_periods <- function(distribution, is_hard) {
   period <- distribution$quantile(0.1) / 5
   fleet <- fleet_of(distribution, is_hard)
   fleet$age <- rep_len(period * 4:6, fleet$n)
-  layout <- fleet_layout(fleet)
+  layout <- layout_of_fleet(fleet)
   layout$draw <- function() {
     periods <- floor(distribution$quantile(runif(fleet$n)) / period)
     has_failed <- period * periods < fleet$age

@@ -1,5 +1,5 @@
 # The coverage grid, as an environment that holds the definitions of the other files here.
-# Usage: grid <- source(system.file("grid", "grid.R", package = "lrpredict"))$value
+# It is the `value` that source() returns for this file.
 local({
   layouts <- c("samples", "batches", "fleets", "lives")
   for (name in c("distributions", layouts, "cells", "floors", "measure")) {

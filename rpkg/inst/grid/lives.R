@@ -53,11 +53,11 @@ defective_fleet_of <- function(distribution, is_hard, passed) {
 }
 
 defective_fleet <- function(distribution, is_hard) {
-  fleet_layout(defective_fleet_of(distribution, is_hard, c(0.2, 0.6, 0.98)), defective = TRUE)
+  layout_of_fleet(defective_fleet_of(distribution, is_hard, c(0.2, 0.6, 0.98)), defective = TRUE)
 }
 
 young_defective_fleet <- function(distribution, is_hard) {
-  fleet_layout(defective_fleet_of(distribution, is_hard, c(0.1, 0.2, 0.3)), defective = TRUE)
+  layout_of_fleet(defective_fleet_of(distribution, is_hard, c(0.1, 0.2, 0.3)), defective = TRUE)
 }
 
 # Both modes have a chance of 0.3 of failing by the `middle` age, but the second comes on later,
@@ -115,7 +115,7 @@ fleet_with_modes <- function(distribution, is_hard) {
     distribution = modes, age = rep_len(distribution$quantile(c(0.1, 0.2, 0.3)), n), shift = 0,
     horizon = diff(distribution$quantile(c(0.2, 0.35)))
   )
-  layout <- fleet_layout(fleet)
+  layout <- layout_of_fleet(fleet)
   layout$draw <- function() stopped_modes(modes, numeric(n), fleet$age)
   layout$analyse <- function(response, ...) {
     lr_failures(response, fleet$horizon, ..., mode = alternating(response))
@@ -169,7 +169,7 @@ fleet_with_spread <- function(distribution, is_hard) {
     age = rep_len(distribution$quantile(c(0.1, 0.15, 0.25)), length(x)),
     horizon = diff(distribution$quantile(c(0.15, 0.3)))
   )
-  layout <- fleet_layout(fleet)
+  layout <- layout_of_fleet(fleet)
   layout$analyse <- function(response, ...) {
     lr_failures(response ~ x, fleet$horizon, ..., spread = ~x)
   }

@@ -7,7 +7,7 @@ parts <- withr::with_seed(1, {
 })
 
 forecast <- function(..., data = parts, horizon = c(10, 40)) {
-  lr_failures(Surv(time, failed) ~ 1, horizon, data = data, mode = cause, ...)
+  lr_failures(Surv(time, failed) ~ 1, horizon, data = data, mode = data$cause, ...)
 }
 
 surviving <- function(y, p) {
