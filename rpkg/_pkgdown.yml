@@ -4,6 +4,8 @@ template:
 reference:
   - title: Predict
     contents: [lr_predict, lr_failures, targets, lr_statistic]
+  - title: Topics
+    contents: [lr_methods, lr_censoring, lr_regression, lr_batches, lr_groups]
   - title: Read data
     contents: [as_censored, lr_nevada]
   - title: Families
@@ -18,7 +20,7 @@ reference:
 articles:
   - title: Practice
     navbar: ~
-    contents: [lrpredict, warranty, monitoring, control-limits]
+    contents: [lrpredict, warranty, monitoring, control-limits, batches, extremes, questions]
   - title: Evidence
     navbar: Evidence
     contents: [exact-against-bootstrap, paper-studies]

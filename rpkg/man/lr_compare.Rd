@@ -40,7 +40,7 @@ of the support.}
 
 \item{equal_tails}{If \code{FALSE}, the two bounds have equal likelihood ratio, not equal tails.}
 
-\item{method}{The calibration; see Methods.}
+\item{method}{How the bounds are calibrated; see \link{lr_methods}.}
 
 \item{B}{The number of bootstrap replicates, if the method draws any. With \code{NULL} a plain
 bootstrap draws 9999, and the integrated and constrained ones choose their own. A number also
@@ -54,7 +54,7 @@ of all future values or a quantile; see \link{targets}.}
 
 \item{weights}{Frequency counts. With a formula they are looked up in \code{data}.}
 
-\item{censoring}{How bootstrap samples are censored; see Censoring.}
+\item{censoring}{How bootstrap samples are censored; see \link{lr_censoring}.}
 
 \item{na.rm}{Whether to drop missing values. The printed result says how many were dropped.}
 

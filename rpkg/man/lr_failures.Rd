@@ -25,7 +25,10 @@ lr_failures(
   censoring = "auto",
   na.rm = FALSE,
   threads = NULL,
-  id = NULL
+  id = NULL,
+  defective = FALSE,
+  mode = NULL,
+  spread = NULL
 )
 }
 \arguments{
@@ -38,19 +41,20 @@ rows belong to one.}
 \item{horizon}{The time ahead, in the units of \code{x}. Several horizons give one forecast each; the
 level holds for each alone, not for all at once.}
 
-\item{family}{\code{"weibull"}, \code{"lognormal"}, \code{"loglogistic"}, \code{"frechet"}, \code{"exponential"} or
-\code{"gamma"}.}
+\item{family}{\code{"weibull"}, \code{"lognormal"}, \code{"loglogistic"}, \code{"frechet"}, \code{"exponential"},
+\code{"gamma"}, or an \code{\link[=lr_family]{lr_family()}} with a \code{cdf}.}
 
 \item{...}{Must be empty.}
 
-\item{data}{The data of a formula. \code{weights}, \code{in_service} and \code{id} are looked up there too.}
+\item{data}{The data of a formula. \code{weights}, \code{in_service}, \code{id} and \code{mode} are looked up there
+too.}
 
 \item{weights}{How many units each row stands for.}
 
 \item{max_age}{The age at which a unit's warranty ends. Later failures are not counted.}
 
-\item{in_service}{For each row, whether its survivors are still at risk. Units that were retired,
-or lost to another failure mode, inform the fit but are not in the forecast.}
+\item{in_service}{For each row, whether its survivors are still at risk. Units that were retired
+inform the fit but are not in the forecast.}
 
 \item{shipments}{Units that enter service during the forecast: a data frame with the \code{time} ahead
 at which they do, their number of \code{units}, and any predictors of the formula.}
@@ -68,8 +72,9 @@ of the support.}
 few failures and needs no simulation. With no more failures than parameters, or a fit that
 allows no correction, it is \code{"constrained"}, which simulates that ratio. The other methods
 use the paper's statistic: \code{"limit"} takes the chi-square distribution, \code{"bootstrap"} and
-\code{"integrated"} simulate the fleet, \code{"outer"} is the outer of the limit and a simulation on each
-side, and \code{"plugin"} ignores the error of the fit and covers too little.}
+\code{"integrated"} simulate the fleet, \code{"outer"} takes whichever of the limit and a simulation is
+wider on each side, and \code{"plugin"} ignores the error of the fit and covers too little. See
+\link{lr_methods}.}
 
 \item{B}{The number of bootstrap replicates, if the method draws any. With \code{NULL} a plain
 bootstrap draws 9999, and the integrated and constrained ones choose their own. A number also
@@ -80,7 +85,7 @@ seed, or a method that draws nothing, leaves R's stream alone.}
 
 \item{fixed}{A known parameter, such as \code{list(shape = 2)} for the Weibull.}
 
-\item{censoring}{How bootstrap samples are censored; see Censoring.}
+\item{censoring}{How bootstrap samples are censored; see \link{lr_censoring}.}
 
 \item{na.rm}{Whether to drop missing values. The printed result says how many were dropped.}
 
@@ -90,10 +95,17 @@ otherwise takes every core. It never changes a result.}
 \item{id}{For \code{Surv(start, stop, failed)} with several rows for a unit, as from
 \code{\link[survival:survSplit]{survival::survSplit()}}: the unit of each row. Only its last row is then at risk. A unit can
 fail once.}
+
+\item{defective}{Whether only a fraction of the units can fail; see \link{lr_censoring}.}
+
+\item{mode}{Each row's failure mode, to give each mode its own parameters; see \link{lr_censoring}.}
+
+\item{spread}{A one-sided formula for the log of the scale, such as \code{~ design} for designs whose
+Weibull shapes differ; see \link{lr_regression}.}
 }
 \value{
 An \code{lr_prediction} with one row for each horizon and level; see \code{\link[=lr_predict]{lr_predict()}}.
-\code{estimate} is the expected number of failures.
+\code{estimate} is the expected number of failures. With \code{mode}, further columns split it by mode.
 }
 \description{
 From field data, bounds the number of units now in service that will fail within a horizon. The

@@ -16,33 +16,48 @@ The built-in families
 }
 \details{
 A family can take these features of the data: \code{censoring}, \code{predictors}, the remaining life at an
-\code{age}, \code{late_entry}, \code{batches}, and \code{fleets} in \code{\link[=lr_failures]{lr_failures()}}. It can take these
+\code{age}, \code{late_entry}, and \code{fleets} in \code{\link[=lr_failures]{lr_failures()}}; \code{batches}, other \code{random_effects},
+\code{standard_errors} and a \code{series} (\link{lr_batches}); a changing \code{spread}, and a \code{known_shape} for
+extremes (\link{lr_regression}); and a \code{defective} fraction or failure \code{modes} (\link{lr_censoring}).
+
+It can take these
 \link[=at_least]{targets}: a \code{mean}, a \code{geometric_mean}, \code{plans}, and \code{quantiles}, which include
-tolerance bounds. Some pairs cannot be combined, such as batches and censoring. A family of
-\link[=lr_family]{your own} takes plans and quantiles.\tabular{lll}{
+tolerance bounds. A family of \link[=lr_family]{your own} takes plans and quantiles, and with a
+\code{cdf} also censoring, an age, late entry and fleets.\tabular{lll}{
    Family \tab Takes \tab In \code{lr_compare()} \cr
-   normal \tab censoring, predictors, age, late_entry, batches, mean, plans, quantiles \tab always \cr
-   lognormal \tab censoring, predictors, age, late_entry, batches, fleets, geometric_mean, plans, quantiles \tab always \cr
-   exponential \tab censoring, predictors, age, late_entry, fleets, mean, plans, quantiles \tab always \cr
+   normal \tab censoring, predictors, age, late_entry, batches, mean, plans, quantiles, random_effects, standard_errors, spread, series \tab always \cr
+   lognormal \tab censoring, predictors, age, late_entry, batches, fleets, geometric_mean, plans, quantiles, random_effects, standard_errors, spread, series, defective, modes \tab always \cr
+   exponential \tab censoring, predictors, age, late_entry, fleets, mean, plans, quantiles, defective, modes \tab always \cr
    exponential2 \tab plans, quantiles \tab never \cr
    pareto \tab plans, quantiles \tab never \cr
    uniform \tab plans, quantiles \tab never \cr
-   weibull \tab censoring, predictors, age, late_entry, fleets, plans, quantiles \tab always \cr
-   sev \tab censoring, predictors, age, late_entry, plans, quantiles \tab always \cr
-   gumbel \tab censoring, predictors, age, late_entry, plans, quantiles \tab always \cr
-   frechet \tab censoring, predictors, age, late_entry, fleets, plans, quantiles \tab always \cr
-   logistic \tab censoring, predictors, age, late_entry, plans, quantiles \tab always \cr
-   loglogistic \tab censoring, predictors, age, late_entry, fleets, plans, quantiles \tab always \cr
+   weibull \tab censoring, predictors, age, late_entry, fleets, plans, quantiles, spread, defective, modes \tab always \cr
+   sev \tab censoring, predictors, age, late_entry, plans, quantiles, spread \tab always \cr
+   gumbel \tab censoring, predictors, age, late_entry, plans, quantiles, spread \tab always \cr
+   frechet \tab censoring, predictors, age, late_entry, fleets, plans, quantiles, spread, defective, modes \tab always \cr
+   logistic \tab censoring, predictors, age, late_entry, plans, quantiles, spread \tab always \cr
+   loglogistic \tab censoring, predictors, age, late_entry, fleets, plans, quantiles, spread, defective, modes \tab always \cr
    gamma \tab censoring, predictors, age, late_entry, fleets, mean, plans, quantiles \tab always \cr
    gengamma \tab censoring, predictors, age, late_entry, plans, quantiles \tab in large samples \cr
-   gev \tab censoring, plans, quantiles \tab in large samples \cr
-   gpd \tab plans, quantiles \tab never \cr
+   gev \tab censoring, predictors, plans, quantiles, spread, known_shape \tab in large samples \cr
+   gpd \tab predictors, plans, quantiles, spread, known_shape \tab never \cr
    weibull3 \tab censoring, plans, quantiles \tab never \cr
    binomial \tab predictors, plans \tab always \cr
    poisson \tab predictors, plans \tab always \cr
    negbin \tab predictors, plans \tab always \cr
    betabinomial \tab predictors, plans \tab always \cr
    nonparametric \tab censoring, plans, quantiles \tab never \cr
+}
+
+
+Features may be combined, except for these.\tabular{ll}{
+   Feature \tab Not with \cr
+   batches \tab late_entry, censoring, age \cr
+   random_effects \tab late_entry, censoring, age \cr
+   standard_errors \tab late_entry, censoring, age \cr
+   series \tab late_entry, censoring, age, batches, random_effects, standard_errors, spread \cr
+   defective \tab modes, spread, batches, random_effects, standard_errors, series, mean, geometric_mean \cr
+   modes \tab spread, batches, random_effects, standard_errors, series, mean, geometric_mean \cr
 }
 }
 \examples{

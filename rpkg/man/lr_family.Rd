@@ -13,7 +13,8 @@ lr_family(
   lower = NULL,
   upper = NULL,
   support = NULL,
-  name = "custom"
+  name = "custom",
+  cdf = NULL
 )
 }
 \arguments{
@@ -36,6 +37,10 @@ kept positive if it starts so and the density is not finite when it is 0.}
 positive and the density at their negatives is not finite, and otherwise all values.}
 
 \item{name}{A name for printing.}
+
+\item{cdf}{A function like \code{log_density} that returns the chance of at most each value. With it
+the family takes censoring, late entry, \code{age}, \code{\link[=lr_failures]{lr_failures()}} and \code{\link[=lr_coverage]{lr_coverage()}}. All its
+bounds then come from the quantile statistic; see \link{lr_methods}.}
 }
 \value{
 An object of class \code{lr_family}, for the \code{family} argument of \code{\link[=lr_predict]{lr_predict()}}.
@@ -46,8 +51,11 @@ the statistic by numerical profiling and calibrates it by the bootstrap.
 }
 \details{
 The support must not depend on the parameters, and the density must be smooth in them.
-The data must be one complete sample. If the statistic is not unimodal, the interval is the
-hull of the region, with a warning.
+It takes no predictors and no mean as target. Without a \code{cdf} the data must be complete, and if
+the statistic is not unimodal, the interval spans the whole region, with a warning.
+
+For censored data, a function given as \code{start} gets each failure, and each row of survivors
+once, without their status. With few failures the default simulates, which takes seconds.
 
 The functions run on R's own thread, some hundreds of times for each replicate, so try a small
 \code{B} first. They draw from R's default generator, seeded for the call, whatever \code{\link[=RNGkind]{RNGkind()}} is.

@@ -47,7 +47,8 @@ every occasion. With no shift that is one minus the level.
 }
 \details{
 Like the level, the power is a mean over samples of the same size, at the fitted
-parameters. It is exact for complete normal and lognormal data and for pooled counts. A
+parameters. It is exact for pooled counts, and for values, means and plans from complete,
+independent normal or lognormal data. For \code{share_of()} and \code{quantile_of()} it is simulated. A
 nonparametric bound has no distribution of its own, so its power is that for normal data.
 }
 \examples{

@@ -31,7 +31,8 @@ lr_predict(
 \item numbers: a vector, time series, one-column matrix or data frame, \code{difftime} or \code{units};
 \item a \code{\link[survival:Surv]{survival::Surv()}} object with right, left or interval censoring, or with late entry as
 \code{Surv(entry, exit, failed)}; see also \code{\link[=as_censored]{as_censored()}} and \code{\link[=lr_nevada]{lr_nevada()}};
-\item a formula, whose response may be either of these, and which may have one \code{(1 | batch)};
+\item a formula, whose response may be either of these, and which may have random terms such as
+\code{(1 | batch)};
 \item a fit from \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}}, \code{MASS::glm.nb()}, \code{lme4::lmer()} or \code{\link[survival:survreg]{survival::survreg()}}.
 }}
 
@@ -53,6 +54,11 @@ also makes \code{"auto"} mean \code{"limit"}.
 trials, \code{"logit"} (default), \code{"probit"} or \code{"cloglog"}.
 \item \code{new_weights}: the precision weights of the new values, for a weighted \code{lm} fit.
 \item \code{id}: the unit of each start-stop row; see \code{\link[=lr_failures]{lr_failures()}}.
+\item \code{spread}: a one-sided formula for the log of the scale; see \link{lr_regression}.
+\item \code{se}, \code{new_se}: known standard errors of the rows and of the new values; see \link{lr_batches}.
+\item \code{correlation = "ar1"}, \code{ahead}: a series, and the steps to predict; see \link{lr_batches}.
+\item \code{defective}, \code{mode}: whether only a fraction can fail, and each failure's mode; see
+\link{lr_censoring}.
 \item \code{rank}: for the nonparametric family, the order statistic to use, counted from the end.
 \code{level} in the result is then the level achieved.
 }}
@@ -64,7 +70,7 @@ of the support.}
 
 \item{equal_tails}{If \code{FALSE}, the two bounds have equal likelihood ratio, not equal tails.}
 
-\item{method}{The calibration; see Methods.}
+\item{method}{How the bounds are calibrated; see \link{lr_methods}.}
 
 \item{B}{The number of bootstrap replicates, if the method draws any. With \code{NULL} a plain
 bootstrap draws 9999, and the integrated and constrained ones choose their own. A number also
@@ -74,14 +80,15 @@ keeps \code{"auto"} from putting the integrated bootstrap in the plain one's pla
 seed, or a method that draws nothing, leaves R's stream alone.}
 
 \item{fixed}{A known parameter: \code{list(sd = )} for the normal, \code{list(sdlog = )} for the lognormal,
-\code{list(shape = )} for the gamma and the Weibull, \code{list(threshold = )} for the GPD (default 0).}
+\code{list(shape = )} for the gamma, the Weibull, the GEV and the GPD. The GPD also takes
+\code{threshold}, which is 0 by default.}
 
 \item{target}{What to predict: \code{NULL} for the next value, or a mean, a retesting plan, a share
 of all future values or a quantile; see \link{targets}.}
 
 \item{weights}{Frequency counts. With a formula they are looked up in \code{data}.}
 
-\item{censoring}{How bootstrap samples are censored; see Censoring.}
+\item{censoring}{How bootstrap samples are censored; see \link{lr_censoring}.}
 
 \item{na.rm}{Whether to drop missing values. The printed result says how many were dropped.}
 
@@ -92,7 +99,7 @@ otherwise takes every core. It never changes a result.}
 
 \item{newdata}{The rows to predict at. Without it, the data's own rows are used.}
 
-\item{by}{The names of columns of \code{data}, or a group for each value; see Groups.}
+\item{by}{The names of columns of \code{data}, or a group for each value; see \link{lr_groups}.}
 }
 \value{
 A data frame of class \code{lr_prediction} with one row for each level, within each row of
@@ -106,108 +113,15 @@ the sample's median, and \code{NA} where censoring hides that.
 Bounds a future value from a sample, censored data, counts, a formula or a fitted model, by
 inverting a likelihood ratio statistic.
 }
-\section{Methods}{
+\section{Further topics}{
 
-These calibrate the paper's statistic of one future value.\tabular{lll}{
-   \code{method} \tab Applies to \tab \code{guarantee} \cr
-   \code{"exact"} \tab closed forms; normal and lognormal targets \tab \code{exact} \cr
-   \code{"exact"} \tab the nonparametric family \tab \code{conservative}; \code{exact} with \code{rank} and no ties \cr
-   \code{"conditional"} \tab pooled binomial and Poisson counts \tab \code{conservative} \cr
-   \code{"conditional"} \tab a complete gamma sample; log and logit count regressions \tab \code{approximate} \cr
-   \code{"outer"} \tab probit and cloglog regressions: the outer of limit and plugin \tab \code{approximate} \cr
-   \code{"bootstrap"} \tab any model with a likelihood \tab \code{exact-mc} for a pivot, else \code{approximate} \cr
-   \code{"integrated"} \tab the same \tab the same \cr
-   \code{"limit"} \tab the same; the large-sample distribution \tab \code{approximate} \cr
-   \code{"plugin"} \tab the same; fitted quantiles, which cover too little \tab \code{approximate} \cr
-}
-
-
-\code{"auto"} takes the first that applies, except in the cases of the next section.
-\code{"conditional"}, \code{"outer"} and \code{"plugin"} need one side or equal tails, and without those
-binomial and Poisson counts take \code{"limit"}.
-
-\code{"conditional"} may also be asked for with one Weibull, sev, Gumbel or Frechet sample that is
-complete or stopped at a failure number. It is then exact and needs no seed, for the next value,
-for a quantile and for one tolerance bound.
-
-\code{"integrated"} is the bootstrap with the future value integrated out, which makes it far
-steadier. It draws until each tail probability is known to 2\% of itself. Its cap is from 2000 to
-500,000 replicates, by the cost of one, and the result says if it stopped there. Unless \code{B} is
-given it takes the bootstrap's place for a tail under 0.005; for over 500 distinct rows or 5000
-values; for overdispersed counts; and for California plans, plans on means or counts, and shares
-and quantiles.
-
-\code{exact-mc} means that the only error is the simulation's, which \code{\link[=summary]{summary()}} reports. The
-statistic is a pivot for complete data from a location-scale family (on the log scale for the
-Weibull, Frechet and loglogistic), and for one such sample stopped at a failure number. Every
-guarantee assumes that the family is right: check it with \code{plot(result, "probability")} and
-\code{\link[=lr_compare]{lr_compare()}}. To measure an approximate one for your data, use \code{\link[=lr_coverage]{lr_coverage()}}.
-}
-
-\section{The quantile statistic}{
-
-Where the answer depends mostly on the parameters, a bootstrap at the data's own fit covers too
-little. These methods use a likelihood ratio for the target itself, and are \code{approximate}.
 \itemize{
-\item \code{"modified"} corrects that ratio for small samples, and needs no simulation.
-\item \code{"constrained"} simulates it at the parameters that each bound implies. Unless \code{B} is given it
-draws 1999 replicates, or more for a deep tail, or as few as 199 where they are costly.
-\item \code{"limit"} leaves it uncorrected, for \code{share_of()} and \code{quantile_of()}.
+\item \link{lr_methods}: how \code{"auto"} chooses, and what each method guarantees.
+\item \link{lr_censoring}: censored data, late entry, a defective fraction and failure modes.
+\item \link{lr_regression}: predictors, a changing spread, and trends in extremes.
+\item \link{lr_batches}: random effects, studies with known errors, and series.
+\item \link{lr_groups}: one analysis for each group, with \code{by}.
 }
-
-They apply to overdispersed counts, fleets, batches, and every continuous family but the uniform,
-the Pareto, \code{"exponential2"} and \code{"nonparametric"}. They take no precision weights. A free spread
-needs two failures or detects.
-
-\code{"auto"} takes them for shares and quantiles that have no exact answer; for batches, late entry,
-the GEV, the GPD and \code{"weibull3"}; for large censored gamma and generalized gamma samples, unless
-\code{B} is given; and for overdispersed counts, except one small sample that shows no clear
-overdispersion. It takes \code{"modified"} for a well-determined fit or large data, and otherwise
-\code{"constrained"}. For those shares and quantiles, \code{"bootstrap"} and \code{"integrated"} mean
-\code{"constrained"}. \code{equal_tails = FALSE} keeps the paper's statistic for values and plans, and for
-a share it gives the same bounds as equal tails.
-}
-
-\section{Censoring}{
-
-With \code{"failure"}, bootstrap samples stop at the same failure number as the data. With \code{"time"},
-a censored unit keeps its limit, an observed one draws a limit from the Kaplan-Meier estimate of
-the limits, and inspected units keep their schedule. \code{"auto"} means \code{"failure"} when every
-censored unit sits at the last failure time, and only one failure does.
-
-With no failure at all, the exponential and the Weibull with a known shape still bound life from
-below. The nonparametric family takes censored values where their order is known.
-
-If every unit entered late, the data may say little of what happens before the entry ages. A
-prediction for a younger unit then gets a warning, or is refused.
-}
-
-\section{Regression}{
-
-The location of \code{y}, or of \code{log(y)} for a positive family, is linear in the predictors. Gamma and
-count models are generalized linear models. The weights of an \code{lm} fit are precision weights; all
-other weights are frequencies. A row of \code{newdata} with a missing predictor gives a row of \code{NA}.
-Features of a fit that cannot be honoured, such as strata or a quasi family, are refused.
-}
-
-\section{Batches}{
-
-\code{(1 | batch)} gives each batch of complete normal or lognormal data a random effect. A row of
-\code{newdata} that names an observed batch predicts the next value in it. Any other row, and every
-row without \code{newdata}, predicts a value from a new batch; the column \code{batch_is} says which. A
-plan for new batches takes each of its values from another one.
-}
-
-\section{Groups}{
-
-With \code{by}, each group gets the rows that its own call with the same seed would give. They start
-with the group's columns, and end with \code{n}, \code{censored} and \code{problem}. A group that cannot be
-analysed has \code{NA} and its reason in \code{problem}, where warnings go too. Rows of \code{newdata} that name
-a group go to that group alone, and one that names no group of the data is refused. One group's
-rows are a result like any other.
-
-The response is computed once from all rows, so every group shares one status coding. Labels that
-differ only by case or spaces, and the empty label, are groups of their own, with a warning.
 }
 
 \examples{

@@ -25,7 +25,8 @@ lr_statistic(
 \item numbers: a vector, time series, one-column matrix or data frame, \code{difftime} or \code{units};
 \item a \code{\link[survival:Surv]{survival::Surv()}} object with right, left or interval censoring, or with late entry as
 \code{Surv(entry, exit, failed)}; see also \code{\link[=as_censored]{as_censored()}} and \code{\link[=lr_nevada]{lr_nevada()}};
-\item a formula, whose response may be either of these, and which may have one \code{(1 | batch)};
+\item a formula, whose response may be either of these, and which may have random terms such as
+\code{(1 | batch)};
 \item a fit from \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}}, \code{MASS::glm.nb()}, \code{lme4::lmer()} or \code{\link[survival:survreg]{survival::survreg()}}.
 }}
 
@@ -42,14 +43,15 @@ statistic of a count has no continuity correction. With \code{horizon} it is the
 \item{signed}{If \code{TRUE}, the result is negative where \code{y} is below the point at which D is zero.}
 
 \item{fixed}{A known parameter: \code{list(sd = )} for the normal, \code{list(sdlog = )} for the lognormal,
-\code{list(shape = )} for the gamma and the Weibull, \code{list(threshold = )} for the GPD (default 0).}
+\code{list(shape = )} for the gamma, the Weibull, the GEV and the GPD. The GPD also takes
+\code{threshold}, which is 0 by default.}
 
 \item{target}{What to predict: \code{NULL} for the next value, or a mean, a retesting plan, a share
 of all future values or a quantile; see \link{targets}.}
 
 \item{weights}{Frequency counts. With a formula they are looked up in \code{data}.}
 
-\item{censoring}{How bootstrap samples are censored; see Censoring.}
+\item{censoring}{How bootstrap samples are censored; see \link{lr_censoring}.}
 
 \item{na.rm}{Whether to drop missing values. The printed result says how many were dropped.}
 

@@ -12,14 +12,15 @@ autoplot.lr_prediction(object, type = NULL, ...)
 \arguments{
 \item{x, object}{A result of \code{\link[=lr_predict]{lr_predict()}}, \code{\link[=lr_failures]{lr_failures()}} or \code{\link[=lr_compare]{lr_compare()}}.}
 
-\item{type}{What to draw. The default is \code{"band"} for a regression, \code{"fan"} for several horizons
-or a chart, and otherwise \code{"statistic"}. Several groups or families are drawn side by side;
-select one's rows for its own plots.
+\item{type}{What to draw. The default is \code{"band"} for a regression, \code{"series"} for a series,
+\code{"fan"} for several horizons or a chart, and otherwise \code{"statistic"}. Several groups or
+families are drawn side by side; select one's rows for its own plots.
 \itemize{
 \item \code{"statistic"}: the curve D(y) with its thresholds and the bounds, for the result's first
 prediction. Subset the result to choose another.
 \item \code{"data"}: the data with the bounds.
 \item \code{"band"}: the intervals against a predictor, age or new size.
+\item \code{"series"}: a series in order of time, with the intervals ahead of it.
 \item \code{"fan"}: the intervals of \code{\link[=lr_failures]{lr_failures()}} against the horizon. For a warranty chart they
 follow the past returns, seen and fitted.
 \item \code{"probability"}: probability paper, on which the fitted distribution is a straight line. Each
@@ -27,7 +28,7 @@ point of a sample from that distribution falls within the envelope 95\% of the t
 points outside are normal, and a run of them speaks against the family. Censored data are
 placed by the Kaplan-Meier or Turnbull estimate. Each level of a factor and each \code{age} has
 its own line, up to seven. Numeric predictors are removed by moving the data to one row's
-values.
+values. Each failure mode has its own line, and all together, or a defective fraction, bend.
 \item \code{"return"}: the value that is exceeded once in so many observations, such as the 100-year
 level of yearly maxima, against that period. Its band joins the limits of \code{quantile_of()} at
 each period alone. It is for the result's first prediction.

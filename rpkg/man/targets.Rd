@@ -59,8 +59,9 @@ life, or \code{quantile_of(0.99)} for the 100-year level of yearly maxima.
 }
 
 Plans serve every family, counts included. \code{share_of()} and \code{quantile_of()} serve every
-continuous one. All are exact for complete normal and lognormal data, and for the nonparametric
-family. With a known shape, so are one tolerance bound and the limits for a quantile.
+continuous one. All are exact for complete, independent normal and lognormal data, and for the
+nonparametric family. With a known shape, so are one tolerance bound and the limits for a
+quantile, except for the GEV and the GPD.
 
 The result's \code{estimate} is the fitted quantile for \code{quantile_of()}. For the other targets it is
 still the median of one value.
