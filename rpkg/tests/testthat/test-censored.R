@@ -46,8 +46,8 @@ test_that("a Surv with nothing censored is the plain sample", {
 
 test_that("weights equal repeated rows, in the bootstrap too", {
   count <- rep_len(c(2, 1, 0, 3), length(fans))
-  weighted <- lr_predict(fans, "weibull", weights = count, seed = 1)
-  expect_close(ends(weighted), ends(lr_predict(rep(fans, count), "weibull", seed = 1)), 1e-9)
+  bounds <- function(...) ends(without_warning("defective", lr_predict(..., "weibull", seed = 1)))
+  expect_close(bounds(fans, weights = count), bounds(rep(fans, count)), 1e-9)
 })
 
 test_that("left censoring mirrors right censoring", {

@@ -51,7 +51,7 @@ test_that("the GPD starts at its threshold", {
   expect_identical(attr(logLik(result), "df"), 2)
   expect_refusal(lr_predict(rivers, "gpd", fixed = list(threshold = 500)), "under the threshold")
   expect_refusal(lr_predict(fans, "gpd"), "censored")
-  expect_refusal(lr_predict(dist ~ speed, "gev", data = cars), "predictors")
+  expect_refusal(lr_predict(dist ~ speed, "weibull3", data = cars), "predictors")
 })
 
 # Each standard error is under 0.003.

@@ -46,7 +46,8 @@ test_that("every plot draws in both systems", {
 
 test_that("plotting positions are survfit's estimate, however a lower end is coded", {
   positions <- function(x, ...) {
-    engine("positions", attr(lr_predict(x, "weibull", method = "limit", ...), "analysis")$spec)
+    result <- without_warning("defective", lr_predict(x, "weibull", method = "limit", ...))
+    engine("positions", attr(result, "analysis")$spec)
   }
   cdf <- 1 - summary(survfit(fans ~ 1))$surv
   expect_equal(positions(fans)$probability, cdf - diff(c(0, cdf)) / 2)

@@ -21,7 +21,7 @@ test_that("linear models equal predict.lm", {
   expect_like_predict(lm(mpg ~ cyl, cars2, contrasts = list(cyl = "contr.sum")), new)
   expect_like_predict(lm(mpg ~ wt, cars2, offset = hp / 50, subset = gear > 3, model = FALSE), new)
   gappy <- lm(Ozone ~ Wind, airquality, na.action = na.exclude)
-  expect_equal(lr_predict(gappy)$estimate, unname(predict(gappy)))
+  expect_equal(without_warning("spread", lr_predict(gappy))$estimate, unname(predict(gappy)))
   expect_like_predict(lm(Employed ~ ., longley), longley[c(1, 16), ])
   expect_like_predict(lm(Employed ~ Year + I(Year^2), longley), data.frame(Year = 1965))
 })
@@ -33,8 +33,8 @@ test_that("an lm fit's weights are precisions, and a formula's are frequencies",
   expect_like_predict(fit, new, new_weights = c(1, 4), weights = c(1, 4))
   expect_warning(lr_predict(fit, newdata = new), class = "lrpredict_warning_weights")
   repeated <- lm(dist ~ speed, data[rep(1:50, data$w), ])
-  by_formula <- lr_predict(dist ~ speed, data = data, newdata = new, weights = w)
-  expect_close(ends(by_formula), ends(lr_predict(repeated, newdata = new)), 1e-12)
+  bounds <- function(...) ends(without_warning("spread", lr_predict(..., newdata = new)))
+  expect_close(bounds(dist ~ speed, data = data, weights = w), bounds(repeated), 1e-12)
 })
 
 test_that("an intercept alone is the one-sample analysis", {

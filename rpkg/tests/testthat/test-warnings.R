@@ -71,7 +71,7 @@ test_that("nondetects that are hidden, many or above the bound are queried", {
 test_that("a bound far into a censored tail is called extrapolation", {
   early <- Surv(c(1, 2, 5, 10, 20, 50, 100, 1000), c(rep(1, 7), 0))
   kinds <- kinds_of(lr_predict(early, "weibull", weights = c(rep(4, 7), 4000), method = "limit"))
-  expect_identical(kinds, "extrapolation")
+  expect_identical(kinds, c("extrapolation", "defective"))
 })
 
 test_that("data that ship with R raise no warning", {

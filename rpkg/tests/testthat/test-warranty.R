@@ -105,9 +105,9 @@ test_that("a survreg fit is its formula", {
 
 test_that("failures that stop early earn a warning, and a chart is plotted with its past", {
   early <- Surv(c(seq(1, 60, length.out = 60), 1000), rep(1:0, c(60, 1)))
-  expect_warning(
-    lr_failures(early, 500, weights = c(rep(1, 60), 4000), method = "limit"),
-    class = "lrpredict_warning_lack_of_fit"
+  expect_setequal(
+    kinds_of(lr_failures(early, 500, weights = c(rep(1, 60), 4000), method = "limit")),
+    c("lack_of_fit", "defective")
   )
   forecast <- lr_failures(chart, 1:3, cumulative = FALSE, method = "limit")
   past <- past_returns(attr(forecast, "analysis")$spec)
