@@ -1,7 +1,7 @@
 //! Each structure through the crate's own interface, against an identity.
 
 use crate::common::{LIVES, ends, family, request};
-use approx::assert_relative_eq;
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use lrpredict::{
     Batches, CustomFamily, Design, Fleet, Measurements, Method, RandomEffects, Regression, Request,
     Result, Sample, Side, Stream, Structure, Target, Warning,
@@ -25,7 +25,9 @@ fn field_data() -> Sample<'static> {
 
 #[track_caller]
 fn assert_same(found: Measurements, expected: [f64; 2], method: Method) {
-    assert_relative_eq!(ends(found.predict(&by(method)))[..], expected[..], max_relative = 1e-5);
+    // An end may lie near zero, so its error is measured against the interval's width.
+    let (found, width) = (ends(found.predict(&by(method))), expected[1] - expected[0]);
+    assert_abs_diff_eq!(found[..], expected[..], epsilon = 1e-6 * width);
 }
 
 #[test]
