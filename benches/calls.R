@@ -275,7 +275,7 @@ if (wanted("lives")) {
     x <- Surv(c(failed, end), c(failed^0, 0))
     lr_failures(x, 8760, weights = c(failed^0, 4156 - length(failed)), defective = TRUE, seed = 1)
   }
-  ages <- cbind(rweibull(38, 3.4, 31000), rweibull(38, 2.8, 41000), runif(38, 7000, 28000))
+  ages <- cbind(rweibull(38, 3.4, 31000), rweibull(38, 2.8, 33000), runif(38, 7000, 28000))
   cause <- max.col(-ages)
   absorbers <- Surv(apply(ages, 1, min), cause < 3)
   stress <- rep(1:5, 25)
