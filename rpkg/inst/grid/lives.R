@@ -129,6 +129,7 @@ widening <- function(distribution) {
   stretched <- function(y, factor) if (isTRUE(distribution$is_real)) factor * y else y^factor
   list(
     cdf = function(y, x) distribution$cdf(stretched(y, 1.5^-x)),
+    cdf_of_mean = function(y, m, x) distribution$cdf_of_mean(stretched(y, 1.5^-x), m, 0),
     quantile = function(p, x) stretched(distribution$quantile(p), 1.5^x)
   )
 }
@@ -147,9 +148,7 @@ spread_layout <- function(distribution, is_hard, failed = 1, entered = 0) {
   analyse <- function(response, ...) {
     lr_predict(response ~ 1, ..., data = data, newdata = data.frame(x = 1), spread = ~x)
   }
-  list(
-    draw = draw, analyse = analyse, truth = function(drawn) list(cdf = function(y) values$cdf(y, 1))
-  )
+  list(draw = draw, analyse = analyse, truth = function(drawn) shifted(values, 1))
 }
 
 any_changing_spread <- function(distribution, is_hard) {
