@@ -90,4 +90,8 @@ backtest_families <- function() {
   }, names(cases), cases))
 }
 
-backtest <- function() rbind(backtest_counts(), backtest_batches(), backtest_families())
+source("scripts/backtest_structures.R")
+
+backtest <- function() {
+  rbind(backtest_counts(), backtest_batches(), backtest_structures(), backtest_families())
+}
