@@ -125,9 +125,14 @@ impl<'a> Nonparametric<'a> {
     /// refused only where that is no bound at all, though some exact value might be the one.
     fn bound(rows: &[Row], rank: f64, sign: f64) -> Result<f64> {
         let Ends { lower: least, upper: most } = possible(rows, rank);
-        if let Some(row) = rows
-            .iter()
-            .find(|row| most.is_infinite() && row.is_exact() && (least..most).contains(&row.lower))
+        // A unit that is censored at a failure's age outlives that failure.
+        let outlives_least =
+            |row: &&Row| row.lower > least || row.lower == least && !row.is_exact();
+        let is_past_least =
+            rows.iter().filter(outlives_least).map(|row| row.weight).sum::<f64>() >= rank;
+        let might_be_it = |value: f64| value > least || value == least && !is_past_least;
+        if let Some(row) =
+            rows.iter().find(|row| most.is_infinite() && row.is_exact() && might_be_it(row.lower))
         {
             refuse!(
                 Data,

@@ -60,6 +60,14 @@ test_that("a rank bound is the most that the value of that rank can be", {
   expect_refusal(top(">1", "0.5", "3"), "censor")
 })
 
+test_that("ranks bound a test that stopped at a failure as they do one that stopped just after", {
+  stopped_at <- function(age) {
+    lr_predict(Surv(pmin(1:100, age), 1:100 <= 20), "nonparametric", level = 0.9)
+  }
+  expect_identical(ends(stopped_at(20)), ends(stopped_at(20.5)))
+  expect_equal(ends(stopped_at(20)), c(5, Inf), ignore_attr = TRUE)
+})
+
 test_that("laboratory text is read, and never guessed", {
   expect_equal(
     as_censored(
