@@ -19,6 +19,7 @@ life_kind <- function(layout, needs, targets = setdiff(usual_targets, "mean")) {
 kinds_of_data <- list(
   "complete" = kind(complete_sample, targets = monitoring_targets),
   "time-censored" = kind(time_censored, "censoring"),
+  "failure-censored" = kind(failure_censored, "censoring"),
   "nondetects" = kind(nondetects, "censoring", monitoring_targets),
   "intervals" = kind(intervals, "censoring"),
   "late entry" = kind(late_entry, "late_entry"),
@@ -75,10 +76,11 @@ target_features <- list(
 )
 
 # The Frechet is the Weibull of 1 / y, which turns a time limit into a detection limit. Nothing
-# mirrors an age that a unit has reached.
-is_mirrored <- function(family, kind) {
+# mirrors an age that a unit has reached, or a stop at a failure.
+is_mirrored <- function(family, data) {
   of_ages <- c("late_entry", "age", "fleets", "defective", "modes")
-  family == "frechet" && !any(of_ages %in% kind$needs)
+  family == "frechet" && !any(of_ages %in% kinds_of_data[[data]]$needs) &&
+    data != "failure-censored"
 }
 
 cells_of_family <- function(family, features) {
@@ -90,7 +92,7 @@ cells_of_family <- function(family, features) {
     !target %in% names(target_features) || any(target_features[[target]] %in% features)
   }
   cells <- Map(function(data, kind) {
-    if (kind$is_count == is_count && all(kind$needs %in% features) && !is_mirrored(family, kind)) {
+    if (kind$is_count == is_count && all(kind$needs %in% features) && !is_mirrored(family, data)) {
       expand.grid(
         size = c("ordinary", "hard"), target = Filter(takes, kind$targets), data = data,
         family = family, stringsAsFactors = FALSE
@@ -113,7 +115,10 @@ grid_cells <- function(table = lr_families()) {
     )
   })
   with_cdf <- c("censoring", "age", "late_entry", "fleets", "plans", "quantiles")
-  cells <- c(cells, list(cells_of_family("custom", with_cdf)))
+  # With no cdf, the other targets use the paper's statistic, for which the Weibull's cells stand.
+  without_cdf <- cells_of_family("custom without cdf", "quantiles")
+  without_cdf <- without_cdf[without_cdf$target == "quantile", ]
+  cells <- c(cells, list(cells_of_family("custom", with_cdf), without_cdf))
   structure(do.call(rbind, cells), row.names = seq_len(sum(vapply(cells, nrow, 0L))))
 }
 

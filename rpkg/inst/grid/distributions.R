@@ -47,7 +47,7 @@ continuous_distributions <- list(
   nonparametric = positive(plnorm, qlnorm, is_ranks = TRUE)
 )
 
-continuous_distributions$custom <- continuous_distributions$weibull
+continuous_distributions[c("custom", "custom without cdf")] <- continuous_distributions["weibull"]
 
 beta_binomial_masses <- function(size, mean, rho) {
   shapes <- c(mean / size, 1 - mean / size) * (1 / rho - 1)

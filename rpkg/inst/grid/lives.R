@@ -189,3 +189,13 @@ as_own_family <- function(layout) {
   }
   layout
 }
+
+with_own_density <- function(layout) {
+  own_weibull <- lr_family(
+    function(x, shape, scale) dweibull(x, shape, scale, log = TRUE),
+    function(n, shape, scale) rweibull(n, shape, scale), function(x) c(shape = 1, scale = mean(x)),
+    "scale"
+  )
+  layout$analyse <- function(response, ..., family) lr_predict(response, own_weibull, ...)
+  layout
+}

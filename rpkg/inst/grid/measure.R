@@ -147,6 +147,8 @@ cell_layout <- function(cell, times = 1) {
   layout <- kinds_of_data[[cell$data]]$layout(distribution, cell$size == "hard")
   if (cell$family == "custom") {
     layout <- as_own_family(layout)
+  } else if (cell$family == "custom without cdf") {
+    layout <- with_own_density(layout)
   }
   layout$lowered <- c(if (is_dear(cell)) fewest_replicates, lowered_replicates)
   layout[["p"]] <- c(distribution[["p"]], layout[["p"]], 0.1)[1]

@@ -48,6 +48,16 @@ time_censored <- function(distribution, is_hard) {
   one_sample(distribution, function() stopped_at(distribution$quantile(runif(n)), limit))
 }
 
+# The test stops at failure 20 of 40, or 5 of 30.
+failure_censored <- function(distribution, is_hard) {
+  n <- size_for(distribution, is_hard, 40, 30)
+  failures <- round(n * if (is_hard) 1 / 6 else 0.5)
+  one_sample(distribution, function() {
+    lives <- distribution$quantile(runif(n))
+    stopped_at(lives, sort(lives)[failures])
+  })
+}
+
 nondetects <- function(distribution, is_hard) {
   n <- size_for(distribution, is_hard, 30, 25)
   limit <- distribution$quantile(if (is_hard) 0.8 else 0.3)
