@@ -49,11 +49,13 @@ category_ticks <- function(labels) {
 
 is_crowded <- function(ticks) length(ticks) * max(nchar(names(ticks)), 0) > 40
 
-# 200 and 5,000, not 2e+02, for as long as that is short.
+# 200 and 50,000, not 2e+02, for as long as that is short. Four digits may be years, so they get a
+# comma only beside longer numbers.
 plain_numbers <- function(x) {
+  comma <- if (any(is.finite(x) & (x <= -1e4 | x >= 1e4))) "," else ""
   vapply(x, function(value) {
     is_short <- !is.finite(value) || value == 0 || abs(log10(abs(value)) - 2) < 8
-    format(value, big.mark = ",", scientific = !is_short, digits = 12)
+    format(value, big.mark = comma, scientific = !is_short, digits = 12)
   }, "")
 }
 

@@ -60,3 +60,8 @@ test_that("plotting positions are survfit's estimate, however a lower end is cod
   zeros <- Surv(replace(from, is.na(from), 0), to, type = "interval2")
   expect_identical(positions(zeros, weights = count), found)
 })
+
+test_that("an axis of years has no commas, and one of large numbers has them throughout", {
+  expect_named(plain_ticks(c(1900, 1950)), c("1900", "1950"))
+  expect_named(plain_ticks(c(5000, 10000)), c("5,000", "10,000"))
+})
