@@ -38,6 +38,18 @@ test_that("results of format 2 keep the method that they were made with", {
   expect_warning(lr_assess(tolerance, 1000), class = "lrpredict_warning_outdated")
 })
 
+test_that("results of format 3 open whole, for each kind of structure", {
+  withr::local_pdf(NULL)
+  for (case in readRDS(test_path("results-format-3.rds"))) {
+    expect_identical(attr(case$result, "analysis")$version, 3L)
+    fresh <- eval(case$call)
+    expect_equal(ends(case$result), ends(fresh), tolerance = 1e-6)
+    expect_identical(capture.output(case$result), case$text)
+    expect_equal(coef(case$result), coef(fresh), tolerance = 1e-5)
+    expect_silent(plot(case$result))
+  }
+})
+
 test_that("a result from a later version is refused", {
   result <- lr_predict(lives)
   attr(result, "analysis")$version <- result_version + 1L
