@@ -45,18 +45,20 @@ lint-rust: setup
 test-rust: lint-rust
 	cargo test --locked
 
-# Building the tarball runs the vignettes, and the tests then run on what the check has installed.
+# The tests and the vignettes run on what the check has installed, so the engine is built once.
 test-package: export R_LIBS := $(CURDIR)/build/lrpredict.Rcheck:$(R_LIBS)
 test-package: setup
-	$(FAST_BUILD) $(MAKE) check CHECK_FLAGS='--no-tests --no-vignettes'
+	$(FAST_BUILD) $(MAKE) check BUILD_FLAGS=--no-build-vignettes \
+	  CHECK_FLAGS='--no-tests --ignore-vignettes'
 	cd rpkg/tests && NOT_CRAN=true Rscript testthat.R
+	Rscript -e 'tools::buildVignettes(dir = "build/lrpredict.Rcheck/00_pkg_src/lrpredict")'
 	Rscript scripts/lint.R
 	Rscript scripts/coverage_tables.R check
 
 # R CMD build ignores a failure to bundle the crates, so look for them.
 tarball: setup
 	@mkdir -p build
-	cd build && R CMD build ../rpkg
+	cd build && R CMD build $(BUILD_FLAGS) ../rpkg
 	tar -tzf build/$(TARBALL) lrpredict/src/rust/vendor.tar.xz
 
 check: tarball
