@@ -88,9 +88,6 @@ NULL
 #' the limits, and inspected units keep their schedule. `"auto"` means `"failure"` when every
 #' censored unit sits at the last failure time, and only one failure does.
 #'
-#' The models of `spread`, `defective` and `mode`, extremes with predictors or a known shape, and a
-#' family of your own always take `"time"`.
-#'
 #' @section Data that say little:
 #' With no failure at all, the exponential and the Weibull with a known shape still bound life from
 #' below. The nonparametric family takes censored values where their order is known.

@@ -12,9 +12,6 @@ With \code{censoring = "failure"}, they stop at the same failure number as the d
 a censored unit keeps its limit, an observed one draws a limit from the Kaplan-Meier estimate of
 the limits, and inspected units keep their schedule. \code{"auto"} means \code{"failure"} when every
 censored unit sits at the last failure time, and only one failure does.
-
-The models of \code{spread}, \code{defective} and \code{mode}, extremes with predictors or a known shape, and a
-family of your own always take \code{"time"}.
 }
 
 \section{Data that say little}{

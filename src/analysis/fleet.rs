@@ -170,7 +170,7 @@ impl<'a> Fleet<'a> {
         let ridge = plain.as_ref().map_or(Ok(None), |plain| self.ridge_warning(plain, tally))?;
         let mut prediction = alone.predict(Question::new(request, &Plan::single()))?;
         self.order_by_horizon(&mut prediction.intervals, request.levels.len());
-        prediction.censoring = Censoring::Time.resolve(tally)?;
+        prediction.censoring = self.censoring.resolve(tally)?;
         let warnings = [
             self.covariates().and_then(|design| design.aliased(&prediction.coefficients)),
             tied_ages(self.sample, tally),

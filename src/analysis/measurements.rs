@@ -119,11 +119,11 @@ impl<'a> Measurements<'a> {
         request.check()?;
         let (tally, plan) = (self.tally()?, self.target.plan()?);
         if let Some(alone) = self.standalone(&plan, request.side)? {
-            let (ridge, timed) = (self.standalone_ridge(&tally)?, self.censoring(Censoring::Time));
+            let ridge = self.standalone_ridge(&tally)?;
             let mut prediction = alone.predict(Question::new(request, &plan))?;
             self.keep_past_ages(&mut prediction.intervals, request.side);
-            prediction.censoring = timed.censoring.resolve(&tally)?;
-            let warnings = timed.check_data(&tally, request, &prediction)?;
+            prediction.censoring = self.censoring.resolve(&tally)?;
+            let warnings = self.check_data(&tally, request, &prediction)?;
             prediction.warnings.extend(ridge.into_iter().chain(warnings));
             return Ok(prediction);
         }

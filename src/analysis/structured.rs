@@ -8,21 +8,8 @@ use crate::family::Feature;
 use crate::request::Side;
 use crate::sample::axis::Axis;
 use crate::sample::regression::{PickedRows, Regression};
-use crate::sample::scheme::Censoring;
 use crate::structure::Input;
 use crate::targets::{NEXT, Plan, Target};
-
-/// These models draw their replicates under time limits.
-fn check_censoring(censoring: Censoring) -> Result<()> {
-    if censoring == Censoring::Failure {
-        refuse!(
-            Unsupported,
-            "`censoring` is \"failure\", but this model takes the last failure as a time limit, \
-             which has the same likelihood. Leave `censoring` out."
-        );
-    }
-    Ok(())
-}
 
 impl<'a> Measurements<'a> {
     /// Of all that the table allows, the paper's statistic is worked out for one random intercept
@@ -45,7 +32,6 @@ impl<'a> Measurements<'a> {
         }
         let tally = self.tally()?;
         self.check_features(&tally, false, !self.ages.is_empty())?;
-        check_censoring(self.censoring)?;
         let (problem, points) = (&self.problem(tally)?, self.points());
         let listed = self.structure.points().chain(self.batches.map(|batches| batches.new.len()));
         if let Some(count) = listed.into_iter().find(|&count| count != 1 && count != points) {
@@ -78,7 +64,6 @@ impl<'a> Fleet<'a> {
             return Ok(None);
         }
         let (tally, mut structure) = (self.tally()?, self.structure);
-        check_censoring(self.censoring)?;
         let stand_in;
         if let Some(spread) = &mut structure.spread {
             stand_in = self.stand_in(spread)?;

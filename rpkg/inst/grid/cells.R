@@ -62,9 +62,11 @@ kinds_of_data <- list(
   "defective" = life_kind(levelled_off, "defective"),
   "defective but not level" = life_kind(not_levelled_off, "defective", "quantile"),
   "defective with predictors" = life_kind(defective_with_predictors, "defective", "quantile"),
+  "defective until a failure" = life_kind(defective_until_failure, "defective"),
   "defective fleet" = fleet_kind(defective_fleet, "defective"),
   "young defective fleet" = fleet_kind(young_defective_fleet, "defective"),
   "two modes" = life_kind(modes_layout, "modes"),
+  "modes until a failure" = life_kind(modes_until_failure, "modes"),
   "modes with predictors" = life_kind(modes_with_predictors, "modes", "quantile"),
   "fleet with two modes" = fleet_kind(fleet_with_modes, "modes")
 )

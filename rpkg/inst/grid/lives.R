@@ -43,6 +43,16 @@ defective_with_predictors <- function(distribution, is_hard) {
   defective_layout(distribution, is_hard, 0.9, c(-0.4, 0, 0.4))
 }
 
+# The test stops at failure 20 of 120 units, or 5 of 40, or else at the last that there is.
+defective_until_failure <- function(distribution, is_hard) {
+  layout <- levelled_off(distribution, is_hard)
+  layout$draw <- function() {
+    lives <- only_some(distribution)$quantile(runif(if (is_hard) 40 else 120))
+    stopped_at(lives, max(head(sort(lives[lives < Inf]), if (is_hard) 5 else 20)))
+  }
+  layout
+}
+
 # The cohorts have seen these shares of their defective units fail, 20 in all, or 6.
 defective_fleet_of <- function(distribution, is_hard, passed) {
   n <- 3 * round((if (is_hard) 6 else 20) / (0.3 * sum(passed)))
@@ -99,6 +109,15 @@ modes_layout <- function(distribution, is_hard, shifts = 0) {
     draw = function() stopped_modes(modes, shift, modes$middle), analyse = analyse,
     truth = function(drawn) list(cdf = function(y) modes$cdf(y, max(shifts)))
   )
+}
+
+modes_until_failure <- function(distribution, is_hard) {
+  layout <- modes_layout(distribution, is_hard)
+  layout$draw <- function() {
+    drawn <- two_modes(distribution)$draw(numeric(if (is_hard) 16 else 60))
+    c(stopped_at(drawn$lives, sort(drawn$lives)[length(drawn$lives) / 2]), drawn["mode"])
+  }
+  layout
 }
 
 # Modes for the call that describes the analysis. Each sample then brings its own.

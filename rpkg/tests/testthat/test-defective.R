@@ -130,6 +130,6 @@ test_that("what it cannot take is refused", {
   expect_refusal(lr_failures(fans, 1000, "gamma", defective = TRUE), "cannot take `defective`")
   expect_refusal(lr_failures(fans, 1000, defective = "yes"), "`defective`")
   expect_refusal(life(mode = rep("a", 400)), "cannot be combined with `mode`")
-  expect_refusal(life(censoring = "failure"), "as a time limit")
+  expect_refusal(life(censoring = "failure"), "last failure time")
   expect_identical(lr_failures(fans, 1000, defective = FALSE)$upper, lr_failures(fans, 1000)$upper)
 })

@@ -45,3 +45,34 @@ pub fn draw_group(
         });
     });
 }
+
+/// Draws a test of these `groups` that stops after so many `failures`. There is none if too few
+/// units can fail.
+pub fn draw_until_failure(
+    failures: usize,
+    groups: Vec<(&Group, &dyn Law)>,
+    stream: &mut Stream,
+    mut record: impl FnMut(Row, Option<f64>, &mut Stream),
+) -> Option<()> {
+    // Each group's first lives come from the independent spacings of its cumulative hazard.
+    let mut earliest = Vec::new();
+    for (index, (group, law)) in groups.iter().enumerate() {
+        let mut hazard = 0.0_f64;
+        for failed in 0..failures.min(group.count as usize) {
+            hazard += stream.exponential() / (group.count - failed as f64);
+            let tails = Probability { below: -(-hazard).exp_m1(), above: (-hazard).exp() };
+            earliest.push((law.quantile(tails), index));
+        }
+    }
+    earliest.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let end = Some(earliest.get(failures - 1)?.0).filter(|end| end.is_finite())?;
+    let mut survivors = Vec::from_iter(groups.iter().map(|(group, _)| group.count));
+    for &(age, index) in &earliest[..failures] {
+        survivors[index] -= 1.0;
+        record(Row::simulated(age, age, 1.0, groups[index].0.covariates), Some(age), stream);
+    }
+    for ((group, _), count) in groups.iter().zip(survivors).filter(|(_, count)| *count > 0.0) {
+        record(Row::simulated(end, f64::INFINITY, count, group.covariates), None, stream);
+    }
+    Some(())
+}

@@ -1,7 +1,7 @@
 //! The model of the quantile statistic for any [`Lifetimes`].
 
 use super::data::{Data, Life, events, merged};
-use super::draws::draw_group;
+use super::draws::{draw_group, draw_until_failure};
 use super::future::{Point, count_score, risks};
 use super::{Input, Lifetimes};
 use crate::error::{Error, Result, refuse};
@@ -107,7 +107,7 @@ impl<'a> Lives<'a> {
         // Only the end of its observation can end the record of a unit that never fails.
         let has_limit = input.forecast.is_some() || lifetimes.fraction(&start).is_some();
         let beyond = if has_limit { axis.working(problem.tally.greatest) } else { f64::INFINITY };
-        let scheme = Scheme::infer(&on_axis(&|_| true), axis, false, beyond);
+        let scheme = Scheme::infer(&on_axis(&|_| true), axis, problem.stops_at_failure, beyond);
         let rows = row_of_point(input.forecast.map_or(0, |own| own.shipments.times.len())) + 1;
         let observed = Simulator::new(scheme, Standard::Normal, vec![0.0; rows], scale);
 
@@ -165,15 +165,19 @@ impl<'a> Lives<'a> {
         let Setting { observed, frame, at_risk, .. } = &*self.setting;
         let (mut by_mode, mut survivors) =
             (vec![Vec::new(); self.lifetimes.modes().len().max(1)], Vec::new());
-        for group in &observed.scheme.groups {
-            let record = |row: Row, age: Option<f64>, stream: &mut Stream| match age {
-                Some(age) => {
-                    by_mode[self.lifetimes.draw_mode(row.covariates, theta, age, stream)].push(row)
-                }
-                None => survivors.push(row),
-            };
-            let law = &*laws[&group.covariates];
-            draw_group((&observed.scheme, frame.scale), group, law, stream, record);
+        let mut record = |row: Row, age: Option<f64>, stream: &mut Stream| match age {
+            Some(age) => {
+                by_mode[self.lifetimes.draw_mode(row.covariates, theta, age, stream)].push(row)
+            }
+            None => survivors.push(row),
+        };
+        let groups = observed.scheme.groups.iter().map(|own| (own, &*laws[&own.covariates] as _));
+        if let Some(failures) = observed.scheme.stop {
+            draw_until_failure(failures as usize, groups.collect(), stream, record)?;
+        } else {
+            for (group, law) in groups {
+                draw_group((&observed.scheme, frame.scale), group, law, stream, &mut record);
+            }
         }
         let mut cohorts = Vec::new();
         if let Some(table) = at_risk {
@@ -315,7 +319,9 @@ impl<'a> Model for Lives<'a> {
             !row.is_late() || law().is_ok_and(|law| law.tails(row.entry).below < MOST_UNSEEN)
         };
         let earliest = self.lives.iter().min_by(|a, b| a.row.entry.total_cmp(&b.row.entry));
-        (plan.is_single() || !self.lifetimes.has_changing_scale())
+        // After a stop at a failure the rows are not independent, as the correction takes them.
+        self.setting.observed.scheme.stop.is_none()
+            && (plan.is_single() || !self.lifetimes.has_changing_scale())
             && self.lifetimes.suits_modified(&self.lives, theta, enough)
             && earliest.is_some_and(is_seen_early)
     }
