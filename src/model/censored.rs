@@ -11,7 +11,7 @@ use crate::likelihood::ml::check_fit_exists;
 use crate::numeric::dual::Dual;
 use crate::numeric::ends::Ends;
 use crate::numeric::law::Law;
-use crate::numeric::newton::Derivatives;
+use crate::numeric::newton::{Derivatives, Newton};
 use crate::numeric::random::Stream;
 use crate::numeric::standard::Standard;
 use crate::profile::{Clearance, Likelihood, Model, Replicate, RowScores, Sampler, Support};
@@ -260,6 +260,15 @@ impl<D: Distribution<K>, F: Future, const K: usize> Likelihood for Censored<D, F
             start[parameter] = ShapeRange::inside(theta[parameter]);
         }
         vec![start]
+    }
+
+    fn start_inside(&self) -> Option<Vec<f64>> {
+        let mut start = self.setting.start.clone();
+        *start.last_mut()? = self.setting.distribution.shapes()?.angle(0.0);
+        // The shape is the last parameter, and is held at that of the two-parameter family.
+        let free = start.len() - 1;
+        let climb = |theta: &[f64], sums: &mut Derivatives| self.ln_likelihood(theta, sums);
+        Newton::default().maximise(&mut start, free, climb).ok().map(|_| start)
     }
 
     fn nearest_bound(&self, theta: &[f64]) -> Option<Clearance> {

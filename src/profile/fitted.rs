@@ -16,6 +16,7 @@ pub struct Fitted<'a> {
     /// The observed information, unless the maximum is at infinity or on a ridge.
     pub information: Option<Ldl>,
     covariance: OnceLock<Option<ScoreCovariance>>,
+    start_inside: OnceLock<Option<Vec<f64>>>,
 }
 
 impl<'a> Fitted<'a> {
@@ -28,13 +29,19 @@ impl<'a> Fitted<'a> {
         // The search's last step is not checked, and can leave a support that moves.
         let ml = Fit { value: if value.is_finite() { value } else { ml.value }, ..ml };
         let information = derivatives.factorised().filter(|_| ml.is_attained && value.is_finite());
-        Ok(Self { model, ml, information, covariance: OnceLock::new() })
+        let (covariance, start_inside) = Default::default();
+        Ok(Self { model, ml, information, covariance, start_inside })
     }
 
     /// Whether a fit is a maximum inside the range of every parameter.
     pub fn is_interior(&self, fit: &Fit) -> bool {
         let bound = self.model.likelihood().nearest_bound(&fit.theta);
         fit.is_attained && bound.is_none_or(|bound| bound.distance > ON_BOUND)
+    }
+
+    /// See [`Likelihood::start_inside`](super::Likelihood::start_inside).
+    pub(super) fn start_inside(&self) -> Option<&[f64]> {
+        self.start_inside.get_or_init(|| self.model.likelihood().start_inside()).as_deref()
     }
 
     /// How many standard errors the ML fit lies from a bound. It is 0 if they do not exist.

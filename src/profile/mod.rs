@@ -51,6 +51,12 @@ pub trait Likelihood: Sync {
         vec![theta.to_vec()]
     }
 
+    /// A good fit that is far from any bound. The likelihood can have one maximum on a
+    /// bound and another inside, and a search keeps to the one that it starts at.
+    fn start_inside(&self) -> Option<Vec<f64>> {
+        None
+    }
+
     /// The parameter that has a bound, and how far `theta` lies from it.
     fn nearest_bound(&self, _theta: &[f64]) -> Option<Clearance> {
         None

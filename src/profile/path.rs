@@ -33,6 +33,8 @@ const LARGEST_ROOT: f64 = 200.0;
 const LEAST_ROOT: f64 = 0.05;
 /// A bound is found when its root is this near the threshold.
 const ROOT_TOLERANCE: f64 = 1e-9;
+/// Two searches whose log likelihoods differ by less than this have found the same maximum.
+const LEAST_GAIN: f64 = 1e-6;
 /// If the bound on a smaller count passes 2⁵³, the data rule out no count, and larger units would
 /// not help.
 const LARGE_COUNT: f64 = 1e12;
@@ -123,19 +125,39 @@ impl<'a> Path<'a> {
         Ok(path)
     }
 
-    /// The constrained fit at `w`, from the first of the `starts` that leads to one.
+    /// The constrained fit at `w`, from the first of the `starts` that leads to one. A fit on a
+    /// bound may be only a local maximum, which would make r too large.
     fn fit_at(&mut self, w: f64, starts: &[Vec<f64>]) -> Result<Fit> {
         for start in starts {
             match self.solver.constrained(w, start) {
                 Err(Error::NoFit(_)) => {}
+                Ok(fit) if !self.fitted.is_interior(&fit) => {
+                    let is_higher = |inside: &Fit| inside.value > fit.value + LEAST_GAIN;
+                    return Ok(self.fit_from_inside(w)?.filter(is_higher).unwrap_or(fit));
+                }
                 found => return found,
             }
         }
         Err(no_maximum())
     }
 
+    fn fit_from_inside(&self, w: f64) -> Result<Option<Fit>> {
+        let Some(start) = self.fitted.start_inside() else { return Ok(None) };
+        // The information at the ML fit says nothing of distances so far from it.
+        let Solver { model, future, target, .. } = self.solver;
+        match Solver::new(model, future, target, None).constrained(w, start) {
+            Err(Error::NoFit(_)) => Ok(None),
+            found => found.map(Some),
+        }
+    }
+
     fn anchor_at(&mut self, w: f64, starts: &[Vec<f64>]) -> Result<Anchor> {
-        let (fit, ml) = (self.fit_at(w, starts)?, &self.fitted.ml);
+        let fit = self.fit_at(w, starts)?;
+        self.anchor_of(w, fit)
+    }
+
+    fn anchor_of(&mut self, w: f64, fit: Fit) -> Result<Anchor> {
+        let ml = &self.fitted.ml;
         let side =
             if w == self.centre.w { self.solver.psi(&ml.theta, w)? } else { w - self.centre.w };
         let root = (2.0 * (ml.value - fit.value)).max(0.0).sqrt().copysign(side);
@@ -286,7 +308,15 @@ impl<'a> Path<'a> {
             () if w == from.w => from.clone(),
             () if w == to.w => to.clone(),
             () => {
-                self.anchor_at(w, &[on_line(from, to, w), to.theta.clone(), from.theta.clone()])?
+                let near = [on_line(from, to, w), to.theta.clone(), from.theta.clone()];
+                match self.anchor_at(w, &near) {
+                    // The two anchors may lie on different ridges of the likelihood.
+                    Err(Error::NoFit(_)) => {
+                        let inside = self.fit_from_inside(w)?.ok_or_else(no_maximum)?;
+                        self.anchor_of(w, inside)?
+                    }
+                    found => found?,
+                }
             }
         };
         if anchor.root.abs() < LEAST_ROOT && anchor.correction.is_none() {

@@ -140,3 +140,19 @@ test_that("a lower bound far past the longest life is extrapolation", {
   expect_warning(bound(6000), class = "lrpredict_warning_extrapolation")
   expect_silent(bound(200))
 })
+
+# The lognormal is a generalized gamma, so what its likelihood allows the larger family must allow.
+test_that("a fit on the bound of a shape does not hide a better one inside", {
+  failed <- c(0.3, 0.45, 0.6, 0.75)
+  early <- Surv(c(failed, rep(0.81, 26)), 1:30 <= 4)
+  bound <- function(family, root) {
+    suppressWarnings(lr_predict(
+      early, family, side = "lower", level = pnorm(root), target = quantile_of(0.1), age = 0.81,
+      method = "limit"
+    ))
+  }
+  wide <- bound("gengamma", 2)
+  expect_equal(coef(wide)[["lambda"]], -12)
+  deviance <- 2 * c(logLik(wide) - logLik(bound("lognormal", 2)))
+  expect_lte(wide$lower, bound("lognormal", sqrt(4 - deviance))$lower)
+})
