@@ -265,11 +265,11 @@ pub enum Warning {
         /// That of each residual with the one before.
         correlation: f64,
     },
-    /// A quantile rests on a third parameter, which censored data say almost nothing of.
+    /// A quantile or a plan rests on a third parameter, which censored data say almost nothing of.
     #[error(
         "Only {events} failures or detects bear on this family's shape. With so few, a 95% bound \
-         on a quantile or a share was measured to cover as little as 88%. Use a family with two \
-         parameters, such as \"weibull\" or \"gumbel\", or collect more data."
+         on a quantile, a share or a plan was measured to cover as little as 85%. Use a family \
+         with two parameters, such as \"weibull\" or \"gumbel\", or collect more data."
     )]
     #[non_exhaustive]
     FewForShape {

@@ -76,7 +76,7 @@ impl Measurements<'_> {
         let applies = has_shape
             && self.known_shape().is_none()
             && tally.exact < tally.units
-            && matches!(self.target, Target::Quantile(_) | Target::Share(_));
+            && self.target.plan().is_ok_and(|plan| !plan.is_single());
         let events = tally.events();
         (applies && events < enough_events(3.0)).then_some(Warning::FewForShape { events })
     }

@@ -111,4 +111,20 @@ test_that("a quantile from a shape that few failures bear on says how far off it
   }
   expect_true("few_for_shape" %in% quantile("weibull3"))
   expect_length(quantile("weibull"), 0)
+  plan <- kinds_of(lr_predict(few, "weibull3", target = at_least(5, 5), method = "modified"))
+  expect_true("few_for_shape" %in% plan)
+})
+
+# After a stop at a failure the Weibull's root is a pivot, so both models simulate one distribution.
+# Replicates with a time limit would put the bound two thirds lower.
+test_that("a model with a spread stops its replicates at the data's failure number", {
+  stopped <- Surv(pmin(lives, lives[4]), lives <= lives[4])
+  bound <- function(...) {
+    lr_predict(
+      stopped ~ 1, "weibull", side = "upper", target = quantile_of(0.9), method = "constrained",
+      B = 9999, seed = 1, ...
+    )
+  }
+  expect_close(bound(spread = ~1)$upper, bound()$upper, 1e-4)
+  expect_match(paste(capture.output(bound(spread = ~1)), collapse = " "), "set failure number")
 })
