@@ -83,7 +83,19 @@ impl Bound<'_> {
             Some(simulated) => simulated.score_of(&mut self.path, root)?,
             None => root,
         };
+        let is_capped = self.simulated.is_some() && self.allows_never(score)?;
+        let score = if is_capped { score.min(self.root_at(f64::MAX)?) } else { score };
         Ok(normal::tails(self.side * score))
+    }
+
+    /// Whether this is an upper bound, and r itself leaves an infinite life open at this `score`.
+    /// The simulation may not overrule that: it assumes a fraction that such data do not show.
+    fn allows_never(&mut self, score: f64) -> Result<bool> {
+        if self.side < 0.0 || !score.is_finite() || !self.fitted.model.may_be_infinite() {
+            return Ok(false);
+        }
+        let w = self.path.crossing(score)?.w;
+        Ok(self.fitted.model.value(self.future, w) == f64::INFINITY)
     }
 
     fn value_at(&mut self, threshold: f64) -> Result<f64> {
@@ -98,6 +110,9 @@ impl Bound<'_> {
         let score = self.side * normal::quantile(level);
         let Some(simulated) = &mut self.simulated else { return Ok((self.value_at(score)?, 0.0)) };
         let (threshold, error) = simulated.threshold(&mut self.path, score)?;
+        if self.allows_never(score)? {
+            return Ok((f64::INFINITY, 0.0));
+        }
         let (bound, was_cut_short) = (self.value_at(threshold)?, self.was_cut_short);
         if !wants_error {
             return Ok((bound, 0.0));

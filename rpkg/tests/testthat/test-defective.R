@@ -133,3 +133,20 @@ test_that("what it cannot take is refused", {
   expect_refusal(life(censoring = "failure"), "last failure time")
   expect_identical(lr_failures(fans, 1000, defective = FALSE)$upper, lr_failures(fans, 1000)$upper)
 })
+
+# Three in ten units can fail, and the test stopped at the fifth of 40. Nearly every set of 20 new
+# units has one that never fails, so a finite bound is wrong. Simulation alone gave one in ten.
+test_that("failures that have not levelled off never rule out an infinite life", {
+  withr::local_seed(1)
+  for (seed in 1:30) {
+    share <- runif(40) / 0.3
+    age <- exp(qlogis(pmin(share, 1)) / 3)
+    end <- max(head(sort(age[age < Inf]), 5))
+    result <- suppressWarnings(lr_predict(
+      Surv(pmin(age, end), age <= end), "loglogistic", defective = TRUE, side = "upper",
+      target = at_least(20, 20), method = "constrained", B = 19, seed = seed
+    ))
+    expect_identical(result$upper, Inf)
+    expect_gt(lr_assess(result, rep(1e30, 20))$p_value[1], 0.05)
+  }
+})
