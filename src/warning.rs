@@ -224,8 +224,9 @@ pub enum Warning {
     #[error(
         "The data do not determine the distribution below their entry ages: they cannot rule out \
          that 99% of units fail before the age of {age}. A bound for a younger unit rests on the \
-         family alone. Predict for an `age` of {age} or more, give a known shape in `fixed`, or \
-         add units that were seen from the start.",
+         family alone, and a 95% one was measured to cover as little as 91%. Predict for an `age` \
+         of {age} or more, give a known shape in `fixed`, or add units that were seen from the \
+         start.",
         age = show(*.entry)
     )]
     #[non_exhaustive]
