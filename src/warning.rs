@@ -223,16 +223,19 @@ pub enum Warning {
     /// Every unit entered late, and the data say little of what happens before that.
     #[error(
         "The data do not determine the distribution below their entry ages: they cannot rule out \
-         that 99% of units fail before the age of {age}. A bound for a younger unit rests on the \
-         family alone, and a 95% one was measured to cover as little as 91%. Predict for an `age` \
+         that {percent}% of units fail before the age of {age}. A bound for a younger unit rests on \
+         the family alone, and a 95% one was measured to cover as little as 91%. Predict for an `age` \
          of {age} or more, give a known shape in `fixed`, or add units that were seen from the \
          start.",
-        age = show(*.entry)
+        age = show(*.entry),
+        percent = show(100.0 * *.share)
     )]
     #[non_exhaustive]
     UnseenEarlyLife {
         /// The earliest entry age.
         entry: f64,
+        /// The share of units that may fail before it.
+        share: f64,
     },
     /// The batches of a random intercept plainly differ in a slope too.
     #[error(

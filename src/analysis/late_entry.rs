@@ -21,6 +21,8 @@ const LEAST_SURVIVAL: f64 = 1e-6;
 /// The data must show, at this one-sided level, that under the next share failed before entry.
 const LEVEL: f64 = 0.95;
 const MOST_UNSEEN: f64 = 0.99;
+/// A shape that few failures bear on can bend the unseen part at will, so that part must be smaller.
+const MOST_UNSEEN_WITH_SHAPE: f64 = 0.5;
 
 fn on_ridge(earliest: &Row) -> Error {
     Error::NoFit(format!(
@@ -54,7 +56,7 @@ impl Measurements<'_> {
         }
         match plain.fitted_quantiles(&[1.0 - LEAST_SURVIVAL])?[0] < row.entry {
             true => Err(on_ridge(&row)),
-            false => plain.unseen_warning(&row),
+            false => plain.unseen_warning(tally, &row),
         }
     }
 
@@ -102,20 +104,22 @@ impl Measurements<'_> {
         estimates: &Estimates,
     ) -> Result<Option<Warning>> {
         self.earliest_entry(tally, estimates)?
-            .map_or(Ok(None), |(row, _)| self.unseen_warning(&row))
+            .map_or(Ok(None), |(row, _)| self.unseen_warning(tally, &row))
     }
 
     /// The same, given the earliest `row`.
-    fn unseen_warning(&self, row: &Row) -> Result<Option<Warning>> {
+    fn unseen_warning(&self, tally: &Tally, row: &Row) -> Result<Option<Warning>> {
         let new = self
             .regression
             .map(|all| PickedRows::new(all.data, self.sample.len(), &[row.position]));
+        let is_shape_uncertain = self.has_free_shape() && self.is_small_for_a_shape(tally);
+        let share = if is_shape_uncertain { MOST_UNSEEN_WITH_SHAPE } else { MOST_UNSEEN };
         let of_that_row = Measurements {
             regression: self
                 .regression
                 .zip(new.as_ref())
                 .map(|(all, new)| Regression { new: new.design(), ..all }),
-            target: Target::Quantile(MOST_UNSEEN),
+            target: Target::Quantile(share),
             each: Target::Next,
             ages: &[],
             ..*self
@@ -125,6 +129,6 @@ impl Measurements<'_> {
             Err(Error::NoFit(_)) => false,
             found => found?[0] < 1.0 - LEVEL,
         };
-        Ok((!is_determined).then_some(Warning::UnseenEarlyLife { entry: row.entry }))
+        Ok((!is_determined).then_some(Warning::UnseenEarlyLife { entry: row.entry, share }))
     }
 }

@@ -71,10 +71,14 @@ impl Measurements<'_> {
         }
     }
 
-    fn few_for_shape(&self, tally: &Tally) -> Option<Warning> {
-        let has_shape = matches!(self.form()?, Form::GeneralizedGamma | Form::Generalized { .. });
-        let applies = has_shape
+    /// Whether a third parameter, beyond a location and a scale, is estimated.
+    pub(super) fn has_free_shape(&self) -> bool {
+        matches!(self.form(), Some(Form::GeneralizedGamma | Form::Generalized { .. }))
             && self.known_shape().is_none()
+    }
+
+    fn few_for_shape(&self, tally: &Tally) -> Option<Warning> {
+        let applies = self.has_free_shape()
             && tally.exact < tally.units
             && self.target.plan().is_ok_and(|plan| !plan.is_single());
         let events = tally.events();

@@ -309,14 +309,12 @@ impl<'a> Measurements<'a> {
     /// Whether a bootstrap at the data's own fit would cover too little, as the grid shows it to.
     fn scant_information(&self, model: &dyn Continuous, tally: &Tally) -> Option<Circumstance> {
         let events = tally.events();
-        let columns = self.regression.map_or(1.0, |regression| regression.columns as f64);
+        let columns = self.columns();
         let is_next = self.target == Target::Next;
         match self.form()? {
-            Form::GeneralizedGamma => {
-                let is_small = events < LEAST_EVENTS_FOR_A_SHAPE + columns + 2.0;
-                (!tally.is_complete() || (is_small && !is_next))
-                    .then_some(Circumstance::UncertainShape)
-            }
+            Form::GeneralizedGamma => (!tally.is_complete()
+                || (self.is_small_for_a_shape(tally) && !is_next))
+                .then_some(Circumstance::UncertainShape),
             form => {
                 let is_scale_known = matches!(form, Form::LocationScale { is_scale_known: true });
                 let is_few = events < Values::least_events(columns + f64::from(!is_scale_known));
@@ -328,6 +326,16 @@ impl<'a> Measurements<'a> {
                 (is_few && applies).then_some(Circumstance::FewEvents)
             }
         }
+    }
+
+    /// The coefficients of the location.
+    fn columns(&self) -> f64 {
+        self.regression.map_or(1.0, |regression| regression.columns as f64)
+    }
+
+    /// Whether the failures are too few to settle a shape as well as the location and the scale.
+    pub(super) fn is_small_for_a_shape(&self, tally: &Tally) -> bool {
+        tally.events() < LEAST_EVENTS_FOR_A_SHAPE + self.columns() + 2.0
     }
 
     pub(super) fn form(&self) -> Option<Form> {

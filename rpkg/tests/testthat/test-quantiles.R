@@ -93,6 +93,24 @@ test_that("the return-level plot's band passes through the result", {
   expect_refusal(plot(lr_failures(fans, 1000), "return"), "`type`")
 })
 
+# Half of all units fail unseen. The rule for two parameters would warn or refuse in 72% of samples.
+test_that("a third parameter with few failures needs more of early life to be seen", {
+  warns <- function(seed, passed) {
+    withr::local_seed(seed)
+    entry <- qweibull(passed, 2)
+    lives <- Surv(entry, qweibull(runif(25, passed, 1), 2), rep(1, 25))
+    kinds <- tryCatch(
+      kinds_of(lr_predict(lives, "gengamma", method = "limit")),
+      lrpredict_error_no_fit = function(error) "late_entry"
+    )
+    "late_entry" %in% kinds
+  }
+  late <- vapply(1:100, warns, NA, passed = seq(0.5, 0.9, length.out = 25))
+  early <- vapply(1:100, warns, NA, passed = seq(1e-4, 0.01, length.out = 25))
+  expect_gt(mean(late), 0.82)
+  expect_lt(mean(early), 0.05)
+})
+
 test_that("late entry must determine the distribution below the entry ages", {
   entered <- function(seed) {
     withr::local_seed(seed)
