@@ -1,11 +1,10 @@
 # Runs the coverage studies and stores their tables in rpkg/inst/studies.
 # Usage: Rscript scripts/studies.R [NAME ...]     (default: all)
 # Each end of a two-sided interval at level 0.9 is a 95% one-sided bound.
-library(survival)
 library(lrpredict)
 
 source("scripts/backtest.R")
-source("scripts/quantile_cells.R")
+source("scripts/two_sided.R")
 
 # Rows of results with further columns in front.
 labelled <- function(result, ...) cbind(..., as.data.frame(result))
@@ -26,62 +25,21 @@ fleet_grid <- function(failures, ...) {
 }
 
 studies <- list(
-  quantiles = function() measure_cells(quantile_cells),
-  quantile_families = function() measure_cells(family_cells),
+  choice = function() {
+    grid <- source(system.file("grid", "grid.R", package = "lrpredict"))$value
+    cells <- data.frame(
+      family = c("weibull", "weibull", "gev"), target = c("quantile", "all of 20", "quantile"),
+      data = c("time-censored", "accelerated test", "complete"), size = "hard"
+    )
+    cases <- expand.grid(method = c("modified", "constrained"), times = 1:3, cell = 1:3)
+    for_each(cases, function(method, times, cell) {
+      row <- grid$measure_cell(cells[cell, ], method = as.character(method), times = times)[1, ]
+      cbind(row, events = times * c(5, 6, 20)[cell])
+    })
+  },
   two_sided = function() measure_cells(joint_cells),
   fleet_default = function() {
     fleet_grid(c(5, 15, 45), method = c("modified", "limit"), nsim = 5000)
-  },
-  staggered = function() {
-    ages <- seq(50, 2050, 100)
-    shares <- c(2.5, rep(1, 11), 0.4, 0.35, 0.25, 0.1, 0.05, rep(0.02, 4))
-    for_each(list(failures = c(5, 15, 45)), function(failures) {
-      expected <- function(scale) 1700 * weighted.mean(pweibull(ages, 2, scale), shares) - failures
-      result <- lr_coverage(
-        "weibull", list(shape = 2, scale = uniroot(expected, c(1e3, 1e5))$root), 1700, ages = ages,
-        shares = shares, horizon = 300, method = c("modified", "limit", "plugin"), level = 0.9,
-        nsim = 5000, seed = 1
-      )
-      labelled(result, failures = failures)
-    })
-  },
-  censored = function() {
-    grid <- expand.grid(family = c("weibull", "lognormal"), censoring = c("time", "detection"))
-    for_each(lapply(grid, as.character), function(family, censoring) {
-      result <- lr_coverage(
-        family, if (family == "weibull") list(shape = 2) else list(sdlog = 1), c(15, 30),
-        censored = c(0.5, 0.8), censoring = censoring, method = c("auto", "plugin"), level = 0.9,
-        nsim = 5000, B = 999, seed = 1
-      )
-      labelled(result[-2], censoring = censoring)
-    })
-  },
-  models = function() {
-    set.seed(1)
-    x <- rep(seq(0, 1, length.out = 6), 5)
-    at <- data.frame(x = c(0.5, 1.2))
-    life <- rweibull(30, 2, exp(1 - x))
-    amount <- rgamma(30, 2, 2 / exp(x))
-    fit <- function(...) lr_predict(..., level = 0.9, B = 999, seed = 1)
-    analyses <- list(
-      "censored Weibull regression" = fit(
-        Surv(pmin(life, 1.5), life < 1.5) ~ x, "weibull", newdata = at
-      ),
-      "gamma regression" = fit(amount ~ x, "gamma", newdata = at),
-      "Weibull remaining life" = fit(life, "weibull", age = c(1, 3))
-    )
-    results <- lapply(analyses, lr_coverage, nsim = 5000, seed = 1)
-    for_each(list(names(results), results), function(name, result) {
-      labelled(result[-3], analysis = name, at = result[[3]])
-    })
-  },
-  gamma_plan = function() {
-    for_each(list(side = c("lower", "upper", "two-sided")), function(side) {
-      as.data.frame(lr_coverage(
-        "gamma", list(shape = c(0.5, 2)), c(8, 30), target = at_least(1, of = 3), side = side,
-        nsim = 5000, B = 999, seed = 1
-      ))
-    })
   },
   counts = function() {
     sizes <- list(
@@ -127,20 +85,6 @@ studies <- list(
       labelled(lr_coverage(analysis, nsim = 2000, seed = 1), link = link, mean = mean)
     })
   },
-  overdispersed = function() {
-    run <- function(...) {
-      result <- lr_coverage(..., n = c(5, 10), level = 0.9, nsim = 1000, B = 99, seed = 1)
-      names(result)[2:3] <- c("mean", "dispersion")
-      as.data.frame(result)[-(5:6)]
-    }
-    rbind(
-      run("negbin", data.frame(mu = c(50, 50, 20, 3), size = c(20, 2, 50, 1))),
-      run(
-        "betabinomial", data.frame(prob = c(0.2, 0.5, 0.05), rho = c(0.03, 0.3, 0.1)), size = 50,
-        new_size = 50
-      )
-    )
-  },
   batches = function() {
     for_each(list(size = c(2, 5, 20)), function(size) {
       result <- lr_coverage(
@@ -148,48 +92,6 @@ studies <- list(
         method = c("auto", "satterthwaite"), level = 0.9, nsim = 5000, B = 99, seed = 1
       )
       labelled(result, size = size)
-    })
-  },
-  fleet_kinds = function() {
-    for_each(list(failures = c(5, 15)), function(failures) {
-      set.seed(failures)
-      age <- rep_len(c(0.2, 0.3, 0.45), 10 * failures)
-      # Of many fleets, the one nearest the Weibull law with shape 2 and this number of failures.
-      lives <- replicate(2000, rweibull(length(age), 2))
-      lives <- lives[, colSums(lives < age) == failures]
-      shapes <- apply(
-        lives, 2, function(life) 1 / survreg(Surv(pmin(life, age), life < age) ~ 1)$scale
-      )
-      life <- lives[, which.min(abs(shapes - 2))]
-      time <- pmin(life, age)
-      failed <- life < age
-      half <- ave(time, failed, FUN = seq_along) %% 2
-      fit <- function(x, ..., horizon = 0.15) {
-        lr_failures(x, horizon, ..., level = 0.9, B = 199, seed = 1)
-      }
-      analyses <- suppressWarnings(list(
-        "as given" = fit(Surv(time, failed)),
-        "half retired" = fit(Surv(time, failed), in_service = half),
-        "shipments" = fit(
-          Surv(time, failed), shipments = data.frame(time = c(0, 0.05), units = length(age))
-        ),
-        "a later period" = fit(Surv(time, failed), horizon = c(0.1, 0.25), cumulative = FALSE)[2, ],
-        "two designs" = fit(Surv(time, failed) ~ half),
-        "late entry" = fit(Surv(half * pmin(time / 2, 0.1), time, failed)),
-        "gamma" = fit(Surv(time, failed), "gamma"),
-        "monthly chart" = fit(
-          Surv(
-            ifelse(failed, floor(time / 0.05) * 0.05, time),
-            ifelse(failed, ceiling(time / 0.05) * 0.05, NA), type = "interval2"
-          )
-        )
-      ))
-      for_each(list(names(analyses), analyses), function(name, analysis) {
-        result <- lr_coverage(analysis, nsim = 2000, seed = 1)
-        labelled(
-          result[!names(result) %in% c("start", "horizon")], kind = name, failures = failures
-        )
-      })
     })
   },
   targets = function() {
