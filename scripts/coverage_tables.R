@@ -39,7 +39,7 @@ cross_table <- function(data, down, across, cell = both_ends) {
   c(markdown(table), sizes)
 }
 
-# A row for each cell of the studies in quantile_cells.R.
+# A row for each cell of the studies in two_sided.R.
 cell_table <- function(data, coverage) {
   share <- function(x) sprintf("%.0f%%", 100 * x)
   shares <- c(Simulated = "simulated", Warned = "warned", Refused = "refused")
@@ -57,6 +57,8 @@ backtest_table <- function(kind, usual, better) {
   markdown(setNames(table, c("Data", "Rows", usual, better)))
 }
 
+source("scripts/grid_summary.R")
+
 tables <- list(
   gamma_small = function(data) cross_table(data, c(Shape = "shape"), paste("n =", data$n)),
   gamma = function(data) {
@@ -73,20 +75,8 @@ tables <- list(
     cell <- function(rows) paste0(both_ends(rows), " (", span(rows$deep), ")")
     cross_table(bounds, c(Family = "family"), paste("n =", bounds$n), cell)
   },
-  censored = function(data) {
-    data <- data[data$method != "plugin", ]
-    across <- paste0("n = ", data$n, ", ", 100 * data$censored, "%")
-    cross_table(data, c(Family = "family", Limit = "censoring"), across)
-  },
-  models = function(data) {
-    across <- ifelse(data$at %in% c(0.5, 1), "At 0.5 (or age 1)", "At 1.2 (or age 3)")
-    cross_table(data, c(Analysis = "analysis"), across)
-  },
   batches = function(data) {
     cross_table(data, c(Batches = "n", "Values in each" = "size"), data$method, least)
-  },
-  gamma_plan = function(data) {
-    cross_table(data, c(Shape = "shape", n = "n"), data$side, function(rows) span(rows$coverage))
   },
   targets = function(data) {
     cell <- function(rows) span(rows$coverage)
@@ -100,31 +90,33 @@ tables <- list(
   count_regression = function(data) {
     cross_table(data, c(Link = "link", Method = "method"), paste(data$n, "rows"), least)
   },
-  overdispersed = function(data) {
-    down <- c(Family = "family", "Mean or chance" = "mean", "Size or rho" = "dispersion")
-    cross_table(data, down, paste("n =", data$n))
+  choice = function(data) {
+    data$se_lower <- data$se
+    down <- c(Family = "family", Data = "data", Target = "target", "Failures or values" = "events")
+    cross_table(data, down, data$method)
   },
-  quantiles = function(data) cell_table(data, both_ends),
-  quantile_families = function(data) cell_table(data, both_ends),
   two_sided = function(data) cell_table(data, function(rows) span(rows$coverage_lower)),
   fleet_default = function(data) {
     cross_table(data, c("Expected failures" = "failures"), data$method)
-  },
-  staggered = function(data) cross_table(data, c("Expected failures" = "failures"), data$method),
-  fleet_kinds = function(data) {
-    cross_table(data, c(Fleet = "kind"), paste(data$failures, "expected failures"))
   }
 )
 
 backtests <- list(
   counts = c("Poisson or binomial", "Overdispersed"),
   batches = c("Batches ignored", "With batches"),
+  nested = c("One batch term", "Nested or crossed"),
+  slopes = c("Random intercept", "Random slopes"),
+  spread = c("One spread", "`spread`"),
+  studies = c("Errors ignored", "`se`"),
+  series = c("Independent", "AR(1)"),
   families = c("Normal", "Best AIC")
 )
 
 table_named <- function(name) {
   kind <- sub("^backtest ", "", name)
-  if (kind == name) {
+  if (name %in% names(grid_tables)) {
+    grid_tables[[name]]()
+  } else if (kind == name) {
     tables[[name]](study(name))
   } else {
     backtest_table(kind, backtests[[kind]][1], backtests[[kind]][2])
@@ -144,4 +136,5 @@ if (identical(commandArgs(trailingOnly = TRUE), "check")) {
   }
 } else {
   writeLines(page, path, useBytes = TRUE)
+  draw_grid("docs/grid.png")
 }
