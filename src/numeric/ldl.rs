@@ -18,15 +18,24 @@ impl Ldl {
     /// Factorises the leading `size` rows of a lower triangle whose rows are `stride` apart, with
     /// its diagonal raised by the share `ridge`. It is false unless they are positive definite.
     pub fn factorise(&mut self, lower: &[f64], stride: usize, size: usize, ridge: f64) -> bool {
-        self.entries.clear();
-        self.entries.extend_from_slice(lower);
+        // A bootstrap of a location and a scale comes here at every Newton step, so that size is
+        // compiled with its loops unrolled.
+        match (stride, size) {
+            (2, 2) => self.eliminate(lower, 2, 2, ridge),
+            _ => self.eliminate(lower, stride, size, ridge),
+        }
+    }
+
+    #[inline(always)]
+    fn eliminate(&mut self, lower: &[f64], stride: usize, size: usize, ridge: f64) -> bool {
+        self.entries.resize(lower.len(), 0.0);
         (self.stride, self.size) = (stride, size);
-        let matrix = &mut self.entries;
+        let matrix = &mut self.entries[..];
         for j in 0..size {
-            let diagonal = matrix[j * stride + j];
-            matrix[j * stride + j] += ridge * diagonal.abs().max(LEAST_DIAGONAL);
-            for k in 0..=j {
-                let mut entry = matrix[j * stride + k];
+            let diagonal = lower[j * stride + j];
+            let raised = diagonal + ridge * diagonal.abs().max(LEAST_DIAGONAL);
+            for k in 0..j + 1 {
+                let mut entry = if k < j { lower[j * stride + k] } else { raised };
                 for i in 0..k {
                     entry -=
                         matrix[j * stride + i] * matrix[k * stride + i] * matrix[i * stride + i];
