@@ -105,7 +105,9 @@ unwrap <- function(x, argument) {
 is_instant <- function(x) inherits(x, c("Date", "POSIXt"))
 
 unit_of <- function(x) {
-  if (is.data.frame(x) && length(x) == 1L) {
+  if (!is.object(x)) {
+    NULL
+  } else if (is.data.frame(x) && length(x) == 1L) {
     unit_of(x[[1]])
   } else if (inherits(x, "difftime")) {
     attr(x, "units")

@@ -53,11 +53,17 @@ surv_response <- function(x, argument) {
   }
   status <- columns[, ncol(columns)]
   missing <- is.na(status) | is.na(lower) | is.na(first)
-  upper[which(status == 0 & type != "left")] <- Inf
-  lower[which(status == if (type == "left") 0 else 2)] <- -Inf
-  between <- which(status == 3)
-  upper[between] <- without_user_missing(columns[between, 2L], inputs$time2)
-  missing <- missing | is.na(upper)
+  if (type == "left") {
+    lower[status == 0] <- -Inf
+  } else {
+    upper[status == 0] <- Inf
+  }
+  if (type == "interval") {
+    lower[status == 2] <- -Inf
+    between <- which(status == 3)
+    upper[between] <- without_user_missing(columns[between, 2L], inputs$time2)
+    missing <- missing | is.na(upper)
+  }
   lower[missing] <- upper[missing] <- NA
   unit <- inputs[["time"]]$units
   c(
