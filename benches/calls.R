@@ -8,7 +8,8 @@ wanted <- function(part) !length(parts) || part %in% parts
 options(lrpredict.threads = 1)
 set.seed(1)
 
-# The median seconds for each call. They take turns, so a drift in machine speed hits all alike.
+# The median seconds for each call. They take turns, and each is compared with the first call of its
+# own round, so a change in machine speed between rounds does not move their ratio.
 seconds <- function(..., rounds = 31L) {
   calls <- lapply(substitute(list(...))[-1], function(code) as.function(list(code), globalenv()))
   elapsed <- function(call, times) {
@@ -19,7 +20,8 @@ seconds <- function(..., rounds = 31L) {
     as.numeric(Sys.time() - start, units = "secs") / times
   }
   times <- vapply(calls, function(call) ceiling(0.1 / min(elapsed(call, 1L), elapsed(call, 2L))), 0)
-  apply(rbind(replicate(rounds, mapply(elapsed, calls, times))), 1, median)
+  each <- rbind(replicate(rounds, mapply(elapsed, calls, times)))
+  median(each[1, ]) * apply(each, 1, function(own) median(own / each[1, ]))
 }
 
 duration <- function(time) {
