@@ -60,7 +60,7 @@ test_that("probability paper has each level and age, and an envelope that holds"
   )
   expect_identical(
     layers(lr_predict(fans, "weibull", age = c(2000, 5000), method = "limit"), "text")$label,
-    c("age 2,000", "age 5,000")
+    c("age 2000", "age 5000")
   )
   outside <- withr::with_seed(1, replicate(60, {
     x <- sort(rweibull(20, 2))
