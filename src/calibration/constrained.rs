@@ -289,7 +289,9 @@ impl<'a> Constrained<'a> {
             let crossing = path.crossing(NODE_SPACING * f64::from(number))?;
             let theta =
                 crossing.theta.or_else(|| (number == 0).then(|| self.fitted.ml.theta.clone()));
-            let node = match theta.map(|theta| self.simulate(&theta, crossing.w)) {
+            // Where ties leave r flat, even the ML fit has no crossing for a search to start from.
+            let guess = if crossing.w.is_finite() { crossing.w } else { 0.0 };
+            let node = match theta.map(|theta| self.simulate(&theta, guess)) {
                 None | Some(Err(Error::NoFit(_))) => None,
                 Some(node) => Some(Arc::new(node?)),
             };
