@@ -16,7 +16,10 @@ normal_layout <- function(formula, data, draw, ...) {
     data$response <- response
     do.call(lr_predict, c(list(formula, data = data, ...), arguments))
   }
-  exponentiated <- function() with(draw(), c(exactly(exp(logs)), list(truth = truth)))
+  exponentiated <- function() {
+    drawn <- draw()
+    c(exactly(exp(drawn$logs)), list(truth = drawn$truth))
+  }
   list(draw = exponentiated, analyse = analyse, truth = function(drawn) drawn$truth, p = 0.9)
 }
 
