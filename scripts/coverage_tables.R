@@ -7,6 +7,8 @@ study <- function(name) {
 
 figure <- function(x) sprintf("%.3f", x)
 
+percent <- function(x) sprintf("%.0f%%", 100 * x)
+
 span <- function(x) paste(unique(figure(range(x))), collapse = " to ")
 
 both_ends <- function(rows) paste(span(rows$coverage_lower), "/", span(rows$coverage_upper))
@@ -29,7 +31,7 @@ cross_table <- function(data, down, across, cell = both_ends) {
       if (nrow(rows)) cell(rows) else ""
     }, "")
   }
-  errors <- unlist(data[intersect(c("se_lower", "se_upper"), names(data))])
+  errors <- if ("se_lower" %in% names(data)) c(data$se_lower, data$se_upper) else data[["se"]]
   sizes <- if (length(errors)) {
     c("", paste0(
       "N = ", toString(format(unique(data$nsim), scientific = FALSE, trim = TRUE)),
@@ -37,14 +39,6 @@ cross_table <- function(data, down, across, cell = both_ends) {
     ))
   }
   c(markdown(table), sizes)
-}
-
-# A row for each cell of the studies in two_sided.R.
-cell_table <- function(data, coverage) {
-  share <- function(x) sprintf("%.0f%%", 100 * x)
-  shares <- c(Simulated = "simulated", Warned = "warned", Refused = "refused")
-  data[shares] <- lapply(data[shares], share)
-  cross_table(data, c(Case = "cell", shares), rep("Coverage", nrow(data)), coverage)
 }
 
 backtest_table <- function(kind, usual, better) {
@@ -91,11 +85,15 @@ tables <- list(
     cross_table(data, c(Link = "link", Method = "method"), paste(data$n, "rows"), least)
   },
   choice = function(data) {
-    data$se_lower <- data$se
     down <- c(Family = "family", Data = "data", Target = "target", "Failures or values" = "events")
     cross_table(data, down, data$method)
   },
-  two_sided = function(data) cell_table(data, function(rows) span(rows$coverage_lower)),
+  two_sided = function(data) {
+    shares <- c(Simulated = "simulated", Warned = "warned", Refused = "refused")
+    data[shares] <- lapply(data[shares], percent)
+    cell <- function(rows) figure(rows$coverage)
+    cross_table(data, c(Case = "cell", shares), rep("Coverage", nrow(data)), cell)
+  },
   fleet_default = function(data) {
     cross_table(data, c("Expected failures" = "failures"), data$method)
   }

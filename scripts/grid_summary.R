@@ -5,13 +5,11 @@ measured <- read.csv("rpkg/inst/studies/grid.csv")
 measured$least <- grid$least_coverage(measured)
 at_95 <- measured[measured$level == 0.95, ]
 
-percent <- function(x) sprintf("%.0f%%", 100 * x)
-
 grid_rows <- function(rows) {
   markdown(data.frame(
     Family = rows$family, Data = rows$data, Target = rows$target, Size = rows$size,
     Coverage = sprintf("%.3f / %.3f", rows$coverage_lower, rows$coverage_upper),
-    se = sprintf("%.3f", rows$se), Warned = percent(rows$warned), Refused = percent(rows$refused)
+    se = figure(rows$se), Warned = percent(rows$warned), Refused = percent(rows$refused)
   ))
 }
 
@@ -34,7 +32,7 @@ grid_tables <- list(
   "grid summary" = function() {
     rows <- lapply(split(measured, measured[c("size", "level")])[c(2, 1, 4, 3)], function(own) {
       is_under <- grid$is_under_floor(own)
-      spread <- sprintf("%.3f", quantile(own$least, c(0, 0.05, 0.5)))
+      spread <- figure(quantile(own$least, c(0, 0.05, 0.5)))
       data.frame(
         Level = own$level[1], Size = own$size[1], Cells = nrow(own), Floor = grid$floor_of(own)[1],
         Least = spread[1], "5% of cells are under" = spread[2], Median = spread[3],

@@ -2,6 +2,7 @@
 # Usage: Rscript scripts/studies.R [NAME ...]     (default: all)
 # Each end of a two-sided interval at level 0.9 is a 95% one-sided bound.
 library(lrpredict)
+grid <- source(system.file("grid", "grid.R", package = "lrpredict"))$value
 
 source("scripts/backtest.R")
 source("scripts/two_sided.R")
@@ -26,7 +27,6 @@ fleet_grid <- function(failures, ...) {
 
 studies <- list(
   choice = function() {
-    grid <- source(system.file("grid", "grid.R", package = "lrpredict"))$value
     cells <- data.frame(
       family = c("weibull", "weibull", "gev"), target = c("quantile", "all of 20", "quantile"),
       data = c("time-censored", "accelerated test", "complete"), size = "hard"
@@ -37,7 +37,7 @@ studies <- list(
       cbind(row, events = times * c(5, 6, 20)[cell])
     })
   },
-  two_sided = function() measure_cells(joint_cells),
+  two_sided = two_sided_study,
   fleet_default = function() {
     fleet_grid(c(5, 15, 45), method = c("modified", "limit"), nsim = 5000)
   },
